@@ -49,10 +49,17 @@ def _put_off(name: str) -> None:
         setattr(sys.modules[package], own, module)
 
 
+def begin_loading() -> None:
+    """Collect nothing until `finish_loading`."""
+    if gc.get_threshold()[0] == _OBJECTS_PER_COLLECTION:
+        gc.disable()
+
+
 def finish_loading() -> None:
     """From now on, collect at the usual pace, as garbage may hold large arrays. Modules are passed over."""
     if gc.get_threshold()[0] == _OBJECTS_PER_COLLECTION:
         gc.freeze()
+        gc.enable()
         gc.set_threshold(*_USUAL_THRESHOLDS)
         _keep_freed_memory()
 

@@ -9,6 +9,8 @@ from curefem import installation
 from curefem.errors import InputError
 
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
+# With any of these, mpiexec may spread the ranks over several machines.
+_CLUSTER_VARIABLES = ("SLURM_JOB_ID", "PBS_NODEFILE", "LSB_JOBID", "PE_HOSTFILE", "HYDRA_HOST_FILE")
 
 
 def launched_rank() -> int | None:
@@ -21,6 +23,13 @@ def is_first_rank() -> bool:
     if mpi := sys.modules.get("mpi4py.MPI"):
         return mpi.COMM_WORLD.rank == 0
     return not launched_rank()
+
+
+def hasten_mpi() -> None:
+    """For ranks on this machine alone, halve MPI's start: it need not prepare for network cards."""
+    if not any(name in os.environ for name in _CLUSTER_VARIABLES):
+        os.environ.setdefault("UCX_MEM_MMAP_HOOK_MODE", "none")
+        os.environ.setdefault("HWLOC_COMPONENTS", "-pci,-linuxio")
 
 
 def relaunch(ranks: int) -> NoReturn:

@@ -3,6 +3,7 @@
 import numpy as np
 from mpi4py import MPI
 
+from curefem.arrays import distinct
 from curefem.constants import Indices
 from curefem.discrete.domain import Domain
 from curefem.discrete.parallel import Numbering, lowest
@@ -58,12 +59,12 @@ def _counted(comm: MPI.Intracomm, numbers: Indices) -> tuple[Indices, int]:
 
     Each rank sorts one range of the numbers.
     """
-    distinct, position = np.unique(numbers, return_inverse=True)
+    ordered, position = np.unique(numbers, return_inverse=True)
     if comm.size == 1:
-        return position, len(distinct)
-    span = comm.allreduce(int(distinct.max(initial=0)), MPI.MAX) // comm.size + 1
-    asked = comm.alltoall(np.split(distinct, np.searchsorted(distinct, span * np.arange(1, comm.size))))
-    mine = np.unique(np.concatenate(asked))
+        return position, len(ordered)
+    span = comm.allreduce(int(ordered.max(initial=0)), MPI.MAX) // comm.size + 1
+    asked = comm.alltoall(np.split(ordered, np.searchsorted(ordered, span * np.arange(1, comm.size))))
+    mine = distinct(np.concatenate(asked))
     below = comm.exscan(len(mine)) or 0
     answers = comm.alltoall([below + np.searchsorted(mine, part) for part in asked])
     return np.concatenate(answers)[position], comm.allreduce(len(mine))

@@ -2,17 +2,14 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from mpi4py import MPI
-from numpy.typing import NDArray
 
 from curefem.constants import Array, Indices
+from curefem.discrete.halo import Halo
 from curefem.errors import CurefemError
 from curefem.profiling import count
-
-_TAG = 1717
 
 
 def on_first_rank[T](comm: MPI.Intracomm, task: Callable[[], T]) -> T:
@@ -56,11 +53,9 @@ class Numbering:
         self.comm, self.owned, self.size, self.total = comm, owned, owned + len(copies), int(ends[-1])
         self.first = int(ends[comm.rank]) - owned
         self.global_index: Indices = np.concatenate([np.arange(self.first, self.first + owned), copies])
-        owners = np.searchsorted(ends, self.global_index, side="right")
-        self._shared = self._sharing(owners) if comm.size > 1 else {}
-        self._sent = {rank: items[items < owned] for rank, items in self._shared.items()}
-        self._taken = {rank: items[owners[items] == rank] for rank, items in self._shared.items()}
-        self._rim = np.unique(np.concatenate([np.zeros(0, dtype=int), *self._shared.values()]))
+        self.owners: Indices = np.searchsorted(ends, self.global_index, side="right")
+        halo = Halo(comm, self._sharing() if comm.size > 1 else {}, self.owners)
+        self.sum_in_place, self.spread_in_place = halo.sum, halo.spread
 
     @classmethod
     def from_keys(cls, comm: MPI.Intracomm, keys: Indices) -> tuple["Numbering", Indices]:
@@ -89,39 +84,9 @@ class Numbering:
             self.spread_in_place(values, width)
         return values
 
-    def sum_in_place(self, values: NDArray[Any], width: int) -> None:
-        """Parts are added in the order of the ranks, so that all copies agree to the last digit."""
-        if self._shared:
-            rows = values.reshape(self.size, width, copy=False)
-            parts = self._swap(rows, self._shared, self._shared)
-            parts[self.comm.rank], rows[self._rim] = rows.take(self._rim, axis=0), 0
-            for rank in sorted(parts):
-                items = self._shared.get(rank, self._rim)
-                rows[items] = rows.take(items, axis=0) + parts[rank]
-
-    def spread_in_place(self, values: NDArray[Any], width: int) -> None:
-        if self._shared:
-            rows = values.reshape(self.size, width, copy=False)
-            for rank, part in self._swap(rows, self._sent, self._taken).items():
-                rows[self._taken[rank]] = part
-
-    def _swap(
-        self, rows: NDArray[Any], sent: dict[int, Indices], taken: dict[int, Indices]
-    ) -> dict[int, NDArray[Any]]:
-        going = {rank: rows.take(items, axis=0) for rank, items in sent.items() if items.size}
-        coming = {
-            r: np.empty((items.size, rows.shape[1]), rows.dtype) for r, items in taken.items() if items.size
-        }
-        requests = [self.comm.Irecv(part, rank, _TAG) for rank, part in coming.items()]
-        requests += [self.comm.Isend(part, rank, _TAG) for rank, part in going.items()]
-        MPI.Request.Waitall(requests)
-        count("halo exchanges")
-        count("halo bytes", sum(part.nbytes for part in going.values()))
-        return coming
-
-    def _sharing(self, owners: Indices) -> dict[int, Indices]:
+    def _sharing(self) -> dict[int, Indices]:
         """For each neighbour, the items that both hold, by their global numbers. Owners introduce them."""
-        comm, index = self.comm, self.global_index
+        comm, index, owners = self.comm, self.global_index, self.owners
         held = comm.alltoall([index[self.owned :][owners[self.owned :] == rank] for rank in range(comm.size)])
         holders = {rank: np.sort(items) for rank, items in enumerate(held) if items.size}
         told: list[list[tuple[int, Indices]]] = [[] for _ in held]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from mpi4py import MPI
 from numpy.typing import NDArray
 
 from curefem.discrete.layout import Rows
@@ -14,6 +15,7 @@ from curefem.discrete.parallel import on_first_rank
 from curefem.errors import CurefemError
 
 PIECE = 2**21  # bytes: few enough to stay in a processor's cache on their way
+_TAG = 1718
 
 type Where = tuple[*tuple[int, ...], slice]  # an index on each axis before the rows, and a range of rows
 
@@ -42,11 +44,16 @@ class Share:
         mine = self.values[where[:-1]][items]
         if comm.size == 1 and len(items) == stop - start:
             return mine
-        parts = comm.gather((places, mine) if comm.rank else None)
-        if parts is None:
+        by_rank = comm.gather(places)
+        if by_rank is None:
+            if mine.size:
+                comm.Send([np.ascontiguousarray(mine), MPI.BYTE], 0, _TAG)
             return mine
-        whole = np.zeros((stop - start, *mine.shape[1:]), mine.dtype)
-        for rows, part in [(places, mine), *parts[1:]]:
+        whole = (np.zeros if self.add else np.empty)((stop - start, *mine.shape[1:]), mine.dtype)
+        for rank, rows in enumerate(by_rank):
+            part = np.empty((len(rows), *mine.shape[1:]), mine.dtype) if rank else mine
+            if rank and part.size:
+                comm.Recv([part, MPI.BYTE], rank, _TAG)
             whole[rows] = whole[rows] + part if self.add else part
         return whole
 

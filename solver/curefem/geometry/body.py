@@ -56,7 +56,8 @@ class Body:
     def jacobians(self, points: Array) -> Array:
         """The determinant of each cell's map at these reference points."""
         gradients = self.element.gradients(points)
-        return np.linalg.det(np.einsum("cni,qnj->cqij", self.points[self.cells], gradients, optimize=True))
+        a, b, c = np.einsum("cni,qnj->jicq", self.points[self.cells], gradients, optimize=True)
+        return (a * np.cross(b, c, axis=0)).sum(axis=0)
 
     def face_classes(self, among: Indices) -> Iterator[tuple[frozenset[str], Indices]]:
         """Faces `among` these, grouped by the set of surfaces that they belong to."""

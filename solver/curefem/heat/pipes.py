@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from curefem.constants import Array, Indices, Mask
 from curefem.discrete.cells import Cells
@@ -99,6 +99,8 @@ class Pipes:
 
     def _march(self, concrete: Array) -> Array:
         """The temperature of the water as it arrives at each station."""
+        from scipy.linalg import solve_banded  # slow to load, and most cases have no pipes
+
         kept, gained = 1 - self._uptake, np.roll(self._uptake * concrete, 1)
         kept[self._last], gained[self._first] = 0, self._inlet[self._first]
-        return linalg.solve_banded((1, 0), np.array([np.ones(len(kept)), -kept]), gained, check_finite=False)
+        return solve_banded((1, 0), np.array([np.ones(len(kept)), -kept]), gained, check_finite=False)

@@ -1,12 +1,13 @@
-"""Assembled matrices in PETSc, and their two inverses: a Cholesky factor, and algebraic multigrid."""
+"""The two inverses of an assembled matrix, from PETSc: a Cholesky factor, and algebraic multigrid."""
 
 import numpy as np
 from petsc4py import PETSc
 from scipy import sparse
 
-from curefem.constants import Array, Indices, Mask
+from curefem.constants import Array, Mask
 from curefem.discrete.parallel import Numbering
 from curefem.errors import SolveError
+from curefem.linear.distribution import Distributed
 
 
 class Inverse:
@@ -28,12 +29,8 @@ class Inverse:
         copied: bool = False,
     ) -> None:
         comm = numbering.comm
-        matrix = _distributed(numbering, width, _with_pins(local, pinned))
-        if rows is not None:
-            added = PETSc.Mat().createAIJ(matrix.sizes, width, csr=_csr(rows), comm=comm)
-            matrix.axpy(1.0, added)
-            added.destroy()
-        self._comm, self._counts = comm, None
+        self._distributed = Distributed(numbering, width, _with_pins(local, pinned), rows)
+        self._comm, self._counts, matrix = comm, None, self._distributed.matrix
         if copied and modes is None and comm.size > 1:
             self._counts = comm.allgather(width * numbering.owned)
             self._own = slice(width * numbering.first, width * (numbering.first + numbering.owned))
@@ -81,29 +78,6 @@ class Inverse:
         for item in (space, *vectors):
             item.destroy()
         self._pc.setType("gamg")
-
-
-def _distributed(numbering: Numbering, width: int, local: sparse.csr_array) -> PETSc.Mat:
-    comm, sizes = numbering.comm, (numbering.owned * width, numbering.total * width)
-    own = PETSc.Mat().createAIJ(
-        local.shape, width, csr=_csr(local), comm=comm if comm.size == 1 else PETSc.COMM_SELF
-    )
-    if comm.size == 1:
-        return own
-    mapping = PETSc.LGMap().create(numbering.global_index.astype(PETSc.IntType), width, comm)
-    pieces = PETSc.Mat().createIS((sizes, sizes), width, lgmapr=mapping, lgmapc=mapping, comm=comm)
-    pieces.setISLocalMat(own)
-    pieces.assemble()
-    matrix = pieces.convert("aij", PETSc.Mat())
-    for item in (pieces, own, mapping):
-        item.destroy()
-    return matrix
-
-
-def _csr(matrix: sparse.csr_array) -> tuple[Indices, Indices, Array]:
-    matrix.sort_indices()
-    starts, columns = (part.astype(PETSc.IntType, copy=False) for part in (matrix.indptr, matrix.indices))
-    return starts, columns, matrix.data
 
 
 def _with_pins(matrix: sparse.csr_array, pinned: Mask) -> sparse.csr_array:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from curefem.constants import Array, Mask
 from curefem.discrete.cells import Integral, Reals
@@ -112,7 +112,7 @@ class Cycle:
             diagonal.append(dot(following, vector))
             beside.append(length)
             before, vector = vector, following - diagonal[-1] * vector
-        return float(linalg.eigvalsh_tridiagonal(diagonal, beside[1:])[-1]) if diagonal else 1.0
+        return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))[-1]) if diagonal else 1.0
 
 
 def _packed(matrix: sparse.csr_array) -> tuple[int, Reals, Reals, Reals]:

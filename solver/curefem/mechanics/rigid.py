@@ -1,7 +1,7 @@
 """Rigid-body motions that the supports leave free. They are taken out without causing stress."""
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from curefem.constants import Array, Indices, Mask
 from curefem.discrete.domain import Domain
@@ -87,7 +87,8 @@ def find_free_motions(
         resistances = reduced(domain.comm, np.array([held.T @ held, motions.T @ (springs @ motions)]))
         mixtures.append(_unresisted(np.sum([r / max(r.trace(), 1e-300) for r in resistances], axis=0)))
         modes.append(motions @ mixtures[-1] * ~pinned[:, None])
-    return FreeMotions(domain.nodes, np.concatenate(modes, axis=1), linalg.block_diag(*mixtures))
+    by_body = sparse.block_diag([sparse.coo_array(mixture) for mixture in mixtures]).toarray()
+    return FreeMotions(domain.nodes, np.concatenate(modes, axis=1), by_body)
 
 
 def _unresisted(resistance: Array) -> Array:
@@ -97,4 +98,6 @@ def _unresisted(resistance: Array) -> Array:
 
 
 def _most_independent(rows: Array, count: int) -> Indices:
-    return linalg.qr(rows.T, mode="r", pivoting=True)[1][:count] if len(rows) else np.zeros(0, dtype=int)
+    from scipy.linalg import qr  # slow to load, and most bodies are held
+
+    return qr(rows.T, mode="r", pivoting=True)[1][:count] if len(rows) else np.zeros(0, dtype=int)

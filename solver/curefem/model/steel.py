@@ -46,6 +46,8 @@ class Bars:
 
 
 def make_bars(tables: Tables, body: Body, concrete: Indices) -> list[Bars]:
+    if not tables.reinforcement:
+        return []
     locator, result = Locator(body, concrete), []
     for i, table in enumerate(tables.reinforcement):
         layers = list(_legs(table, locator) if table.path else _mat(tables, table, body, locator))

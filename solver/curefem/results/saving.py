@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import h5py
 
 PARTIAL = ".partial"
 _LARGE = 2**18  # bytes
+_PAUSE = 0.02  # s
 
 
 @contextlib.contextmanager
@@ -18,14 +20,40 @@ def replacing(path: Path, *, lasting: bool = False) -> Iterator[Path]:
     """A name to write to, which then takes the place of `path`. A `lasting` file survives a power cut too."""
     partial = path.with_name(path.name + PARTIAL)
     try:
-        yield partial
-        if lasting:
-            sync(partial)
+        with _synced(partial) if lasting else contextlib.nullcontext():
+            yield partial
         partial.replace(path)
         if lasting:
             sync(path.parent)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _synced(path: Path) -> Iterator[None]:
+    """After this block, the file that it wrote is on the disk. A thread has the disk keep up meanwhile."""
+    done, faults = threading.Event(), []
+
+    def keep_up() -> None:
+        while not faults and not done.wait(_PAUSE):
+            try:
+                if path.exists():
+                    sync(path)
+            except OSError as error:  # the system tells of it only once
+                faults.append(error)
+
+    thread = threading.Thread(target=keep_up)
+    with contextlib.suppress(RuntimeError):  # there may be no memory left for one
+        thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        if thread.is_alive():
+            thread.join()
+    if faults:
+        raise faults[0]
+    sync(path)
 
 
 def sync(path: Path) -> None:
@@ -71,8 +99,9 @@ class _Shielded(io.FileIO):
         except OSError as error:
             self.fault = error
         if size >= _LARGE and hasattr(os, "posix_fadvise"):
-            with contextlib.suppress(OSError):  # the disk starts on it now, so that `sync` waits less
-                os.posix_fadvise(self.fileno(), self.tell() - size, size, os.POSIX_FADV_DONTNEED)
+            # The disk starts on it now, so that `sync` waits less. Pages that are written are used again.
+            with contextlib.suppress(OSError):
+                os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         return size
 
     def truncate(self, size: int | None = None, /) -> int:
