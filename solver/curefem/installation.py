@@ -82,6 +82,11 @@ def prepare() -> None:
         os.environ["PATH"] = f"{programs}{os.pathsep}{path}"
 
 
+def free_cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def memory_size(groups: Path = Path("/sys/fs/cgroup")) -> int:
     """This machine's bytes of memory, or the limit of the container that this runs in if that is less."""
     sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]

@@ -10,6 +10,7 @@ import click
 from curefem import installation
 from curefem.cli.ranks import launched_rank
 from curefem.errors import InputError
+from curefem.installation import free_cores
 
 if TYPE_CHECKING:
     from curefem.case.source import Case
@@ -45,7 +46,6 @@ def count_workers(jobs: int | None) -> int:
 
     The first rank forgets its launcher, or each worker would try to join the launcher's job.
     """
-    from curefem.explore.workers import free_cores
 
     installation.require_solver()
     rank = launched_rank()

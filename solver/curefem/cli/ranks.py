@@ -9,8 +9,7 @@ from curefem import installation
 from curefem.errors import InputError
 
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
-# With any of these, mpiexec may spread the ranks over several machines.
-_CLUSTER_VARIABLES = ("SLURM_JOB_ID", "PBS_NODEFILE", "LSB_JOBID", "PE_HOSTFILE", "HYDRA_HOST_FILE")
+_POLLS_BEFORE_SLEEP = "200000"  # some milliseconds: a rank with a core of its own only loses by sleeping
 
 
 def launched_rank() -> int | None:
@@ -25,11 +24,15 @@ def is_first_rank() -> bool:
     return not launched_rank()
 
 
-def hasten_mpi() -> None:
-    """For ranks on this machine alone, halve MPI's start: it need not prepare for network cards."""
-    if not any(name in os.environ for name in _CLUSTER_VARIABLES):
+def tune_mpi() -> None:
+    """Before MPI is loaded. Under another launcher than MPICH's, nothing is known, and nothing changed."""
+    here = int(os.environ.get("MPI_LOCALNRANKS", 0))
+    if launched_rank() is None or 0 < here == int(os.environ.get("PMI_SIZE", 0)):
+        # On one machine it need not prepare for network cards, which is half of its start.
         os.environ.setdefault("UCX_MEM_MMAP_HOOK_MODE", "none")
         os.environ.setdefault("HWLOC_COMPONENTS", "-pci,-linuxio")
+    if 0 < here <= installation.free_cores():
+        os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", _POLLS_BEFORE_SLEEP)
 
 
 def relaunch(ranks: int) -> NoReturn:

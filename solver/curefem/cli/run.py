@@ -11,7 +11,7 @@ import click
 from curefem.cli.options import case_argument, read_case, set_option
 from curefem.cli.process import begin_loading, finish_loading
 from curefem.cli.profile import account
-from curefem.cli.ranks import hasten_mpi, is_first_rank, launched_rank, relaunch
+from curefem.cli.ranks import is_first_rank, launched_rank, relaunch, tune_mpi
 from curefem.errors import InputError
 from curefem.profiling import profiled, timed
 from curefem.resuming import CHECKPOINT_EVERY, signals
@@ -55,10 +55,9 @@ def command(
 
     Ctrl-C and SIGTERM stop it with a checkpoint, and with status 130 and 143.
     """
-    if launched_rank() is None:
-        hasten_mpi()
-        if ranks and ranks > 1:
-            relaunch(ranks)  # at once: each rank reads the case for itself
+    if launched_rank() is None and ranks and ranks > 1:
+        relaunch(ranks)  # at once: each rank reads the case for itself
+    tune_mpi()
     with profiled("start-up") if profile else contextlib.nullcontext() as taken:
         results = _solve(path, settings, output, ranks, resume, checkpoint_every)
     if is_first_rank():

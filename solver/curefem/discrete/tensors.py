@@ -25,7 +25,7 @@ def largest_principal(tensors: Array) -> Array:
     a, b, c = xx - mean, yy - mean, zz - mean
     radius = np.sqrt((a * a + b * b + c * c + 2 * (xy * xy + yz * yz + xz * xz)) / 6)
     determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
-    cosine = np.clip(determinant / np.maximum(2 * radius**3, 1e-300), -1, 1)
+    cosine = np.clip(determinant / np.maximum(2 * radius * radius**2, 1e-300), -1, 1)
     return mean + 2 * radius * np.cos(np.arccos(cosine) / 3)
 
 

@@ -50,10 +50,6 @@ class Run:
         return " ".join(str(self.error or "").split())
 
 
-def free_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Workers:
     """Up to `count` processes, each started when it is first needed."""
 

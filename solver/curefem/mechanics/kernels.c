@@ -20,6 +20,21 @@ void load(long points, const double *strain, const double *free, const double *m
     }
 }
 
+/* A block of the result stays in the cache, while the units stream past it in pairs. */
+void free_strain(long units, long points, const double *due, const double *pending, const double *swelling,
+                 double *restrict strain) {
+    for (long first = 0; first < points; first += 256) {
+        long last = first + 256 < points ? first + 256 : points;
+        for (long p = first; p < last; p++)
+            for (int i = 0; i < 6; i++) strain[6 * p + i] = i < 3 ? swelling[p] : 0;
+        for (long k = 0; k < units; k += 2) {
+            const double *one = pending + 6 * k * points, *two = k + 1 < units ? one + 6 * points : one;
+            double a = due[k], b = k + 1 < units ? due[k + 1] : 0;
+            for (long i = 6 * first; i < 6 * last; i++) strain[i] += a * one[i] + b * two[i];
+        }
+    }
+}
+
 /* Rows have `width` points, and only the `live` ones are touched. A block's drive stays in the cache. */
 void advance_chain(long units, long rows, long width, const int *live, const double *decay,
                    const double *gains, const double *amplitude, const double *drive, double *restrict pending) {

@@ -36,6 +36,15 @@ def load(
     return drive, stress
 
 
+def free_strain(pending: Array, due: Array, swelling: Array) -> Array:
+    """The share `due` of what each unit owes, plus a `swelling` in all directions."""
+    assert pending.size == 6 * len(due) * swelling.size
+    strain = np.empty((*swelling.shape, 6))
+    arrays = map(np.ascontiguousarray, (due, pending, swelling))
+    _loops().free_strain(len(due), swelling.size, *arrays, strain)
+    return strain
+
+
 def advance_chain(
     pending: Array, decay: Array, gains: Array, amplitude: Array, drive: Array, live: Mask
 ) -> None:

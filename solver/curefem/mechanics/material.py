@@ -99,8 +99,7 @@ class Material:
         poisson = self._varied("poisson", self._poisson, old, temperature, loaded_at)
         thermal = expansion * (temperature - old.temperature)
         swelling = thermal - (shrinkage - old.shrinkage)
-        free_strain = np.tensordot(1 - decay, old.pending, 1)
-        free_strain[:, :, :3] += swelling[:, :, None]
+        free_strain = kernels.free_strain(old.pending, 1 - decay, swelling)
         chains = self._chains_at(loaded_at)
         crept = chains @ (1 - lag)
         modulus = 1 / (instantaneous + amplitude * (crept if crept.ndim == 2 else crept[:, None]))

@@ -15,7 +15,7 @@ from curefem.laws.exchange import wind_convection
 from curefem.model.record import MARGIN, Record, shown
 from curefem.model.series import Series, Varying, noons, subdivided
 from curefem.model.sun import SPACING, Sunlight, SunPath
-from curefem.tables.readings import QUANTITIES, Place, Readings
+from curefem.readings import QUANTITIES, Place, Readings
 
 REFLECTANCE, TURBIDITY, NORTH = 0.2, 3.0, (0.0, 1.0)
 _SUNLIGHT = ("sun", "direct", "diffuse")

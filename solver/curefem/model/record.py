@@ -10,7 +10,7 @@ from curefem.case.schema import Tables
 from curefem.constants import DAY, HOUR, ZERO_CELSIUS, Array, Indices, Mask
 from curefem.errors import InputError
 from curefem.model.series import Series, from_means
-from curefem.tables.readings import RADIATION, Readings
+from curefem.readings import RADIATION, Readings
 
 MARGIN = 3  # days before and after the run, for daily means
 LONGEST_GAP = 4 * HOUR  # or three of the file's usual intervals

@@ -10,7 +10,7 @@ import numpy as np
 from curefem.constants import Array
 from curefem.laws.exchange import sky_view
 from curefem.model.series import Series, day_around, mean_weights
-from curefem.tables.readings import Place
+from curefem.readings import Place
 
 SPACING = 600.0  # s between the moments at which the sun is placed
 _CLEANEST = 2.0  # the turbidity that bounds direct sunlight where it is inferred

@@ -7,12 +7,12 @@ import numpy as np
 
 from curefem.case.boundaries import Columns, ColumnUnits, Weather
 from curefem.constants import DAY, HOUR, Array, Indices
+from curefem.readings import QUANTITIES, RADIATION, Readings
 from curefem.tables import calendar
 from curefem.tables.dates import zone_in
 from curefem.tables.headings import TEMPERATURE_UNITS, TIME_UNITS, Unit, Units, bracketed_word, units, words
 from curefem.tables.history import TEMPERATURE_WORDS, TIME_WORDS, Timeline, numbered_dates, timeline
 from curefem.tables.layout import read_table
-from curefem.tables.readings import QUANTITIES, RADIATION, Readings
 from curefem.tables.table import Column, Spelling, Table
 
 SPEED_UNITS = units(
