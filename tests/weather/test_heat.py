@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import curefem
-from references import KELVIN, SIGMA, plate_heat, surface_loss
+from references import KELVIN, SIGMA, modulus, plate_heat, surface_loss, volterra
 from support import CONCRETE, OFF, at, block, plate, steps
 from weather.synthetic import JULY, epw, hours, table, to_sun
 
@@ -198,3 +198,19 @@ def test_named_layer_has_its_resistance(layer, resistance):
 def test_unknown_layer_suggests_the_nearest():
     with pytest.raises(curefem.InputError, match='Did you mean "plywood"'):
         plate([{"layers": [{"name": "plywod"}]}])
+
+
+def test_a_dark_restrained_face_has_its_stress_within_the_promise(weather):
+    """Each swing of 0.3 K is 0.1 MPa, and the stress passes through zero twice a day."""
+    concrete = {"fck": "30 MPa", "E28": "30 GPa", "s": 0.25, "poisson": 0.2, "setting_age": "0.5 d"}
+    concrete |= {"expansion": "1e-5 /K", "creep": OFF, "shrinkage": OFF}
+    held = [{"on": [f"{axis}_min", f"{axis}_max"], "fix": axis} for axis in "xy"]
+    changes = weather | {f"{CONCRETE}.{key}": value for key, value in concrete.items()}
+    changes |= {"analysis": {"gravity": False}, "supports": [*held, {"on": "base", "fix": "z"}]}
+    changes |= {"mesh.divisions": [1, 1, 24], "time.end": "3 d"}
+    results = curefem.run(plate([{"absorptivity": 0.95}], changes))
+    days = np.linspace(0, 3, 901)
+    heat = plate_heat(lambda day, face: in_the_open(day, face, absorptivity=0.95), days)
+    face, age = heat.at(0.4)[:, None], heat.age[:, -1:]
+    expected = volterra(lambda age, time: 1 / modulus(age) + 0 * time, days, age, 1e-5 * face, poisson=0.2)
+    assert at(results, "top.sxx_MPa", days) == pytest.approx(expected[:, 0], rel=0.05, abs=0.1)

@@ -1,7 +1,7 @@
 """How many steps a run will take.
 
-Automatic steps follow the rules of `stepping/accuracy.py`, which need the solution. Here the same rules are
-applied to typical histories: hydration at a steady temperature, cooling, weather, and the shock of an event.
+The rules for automatic steps need the solution. Here they are applied to typical histories: hydration at a
+steady temperature, cooling, weather, and the shock of an event.
 """
 
 import math
@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curefem.constants import DAY, HOUR, Array
+from curefem.constants import DAY, Array
 from curefem.model.events import AtTime, Pour, Trigger
 from curefem.model.problem import Problem
+from curefem.stepping import rules
+from curefem.stepping.rules import SHORTEST
 
-_SHORTEST = DAY / 1024
-_STEP_ERROR, _CHORD_ERROR = 0.006, 0.07  # K
 _SAMPLES = 80  # of the time between two events
 _SHOCK, _SHOCK_TIME = 1.0, DAY  # an event bends a face's temperature by this many K over the time since it
 _COOLING_TIME = 3 * DAY
@@ -84,16 +84,18 @@ def _automatic(problem: Problem) -> tuple[int, int]:
     rows = heat = np.minimum(_for_ageing(problem, times), _after_loads(problem, times))
     if tables.analysis.heat:
         curvature = _curvature(problem, times)
-        rows = np.minimum(rows, np.sqrt(8 * _CHORD_ERROR / curvature))
-        euler = np.sqrt(2 * _STEP_ERROR / curvature)
+        rows = np.minimum(rows, np.sqrt(8 * rules.CHORD_ERROR / curvature))
+        euler = np.sqrt(2 * rules.STEP_ERROR / curvature)
         if tables.weather.is_given:
             calm = _since(np.union1d(_times(problem, schedule.thermal), [0.0]), times)
-            euler = np.maximum(euler, np.minimum(DAY / 128, 0.03 * calm))
-            heat = np.minimum(heat, DAY)
+            error = rules.STRESSED_WEATHER_ERROR if tables.analysis.mechanics else rules.WEATHER_ERROR
+            short = np.minimum(rules.SHORT_BY_HOUR, rules.WEATHER_GROWTH * calm)
+            euler = np.maximum(euler, np.minimum(short, np.sqrt(2 * error / curvature)))
+            heat = np.minimum(heat, rules.LONGEST_BY_DAY)
         heat = np.minimum(heat, euler) / _RUNGS if tables.time.theta == 1 else rows
         rows = np.maximum(rows - heat / 2, heat) if tables.analysis.mechanics else heat
     refine, every = tables.time.refine or 1.0, tables.output.every or math.inf
-    counts = (spans / np.clip(length / refine, _SHORTEST, max(every, _SHORTEST)) for length in (heat, rows))
+    counts = (spans / np.clip(length / refine, SHORTEST, max(every, SHORTEST)) for length in (heat, rows))
     heat_steps, row_steps = (math.ceil(count.sum() + len(landings)) for count in counts)
     return heat_steps, row_steps
 
@@ -106,18 +108,15 @@ def _since(events: Array, times: Array) -> Array:
 def _after_loads(problem: Problem, times: Array) -> Array:
     schedule = problem.schedule
     loaded, kinked = (_since(_times(problem, kind), times) for kind in (schedule.loading, schedule.kinks))
-    return np.minimum(np.where(loaded > DAY / 20, 0.4, 1.0) * loaded, np.maximum(0.4 * kinked, 6 * HOUR))
+    return np.minimum(rules.after_load(loaded), np.maximum(rules.after_load(kinked), rules.AFTER_A_KINK))
 
 
 def _for_ageing(problem: Problem, times: Array) -> Array:
     lengths = np.full(len(times), np.inf)
     for pour in problem.pours:
-        rate, setting = _ageing_rate(pour), pour.concrete.setting_age
-        age = pour.age + rate * (times - pour.at)
-        gain = 0.2 * np.maximum(age, 0.2 * DAY)
-        if problem.tables.analysis.mechanics:
-            until_set = np.maximum(0.9 * setting - age, 0.08 * setting)
-            gain = np.where(age < 1.2 * setting, np.minimum(gain, until_set), gain)
+        rate = _ageing_rate(pour)
+        setting = pour.concrete.setting_age if problem.tables.analysis.mechanics else None
+        gain = rules.ageing_gain(pour.age + rate * (times - pour.at), setting)
         lengths = np.where(times > pour.at, np.minimum(lengths, gain / rate), lengths)
     return lengths
 
@@ -125,10 +124,10 @@ def _for_ageing(problem: Problem, times: Array) -> Array:
 def _curvature(problem: Problem, times: Array) -> Array:
     """The largest |T″| in the body."""
     since = _since(np.union1d(_times(problem, problem.schedule.thermal), [0.0]), times)
-    bends = [_SHOCK * np.exp(-since / _SHOCK_TIME) / (since + _SHORTEST) ** 2, _of_weather(problem, times)]
+    bends = [_SHOCK * np.exp(-since / _SHOCK_TIME) / (since + SHORTEST) ** 2, _of_weather(problem, times)]
     for pour in problem.poured:
         if law := pour.concrete.hydration:
-            rise, age = max(pour.concrete.full_rise, 20.0), np.maximum(times - pour.at, _SHORTEST)
+            rise, age = max(pour.concrete.full_rise, 20.0), np.maximum(times - pour.at, SHORTEST)
             rate = _ageing_rate(pour)
             before, now, after = (law.degree(rate * age * factor) for factor in (0.8, 1, 1.2))
             heating = np.abs(before - 2 * now + after) / (0.2 * age) ** 2

@@ -4,37 +4,15 @@ import math
 
 import numpy as np
 
-from curefem.constants import DAY, Array
+from curefem.constants import Array
 from curefem.discrete.domain import Domain
 from curefem.discrete.layout import Layout
 from curefem.discrete.parallel import largest
 from curefem.model.problem import Problem
+from curefem.stepping import rules
 from curefem.stepping.memory import Memory
+from curefem.stepping.rules import SHORTEST
 from curefem.stepping.state import Step, Thermal
-
-SHORTEST = DAY / 1024  # automatic steps are rungs of a ladder from this, so that a factor serves many of them
-STEP_ERROR = 0.006  # K: backward Euler's error in one step, ½ Δt² |T″|
-CHORD_ERROR = 0.07  # K: how far temperature may stray from a straight line between two steps of mechanics
-HYDRATION_SCALE = 20.0  # K: a unit of hydration is watched like this change of temperature
-AGE_GROWTH = 0.2  # of equivalent age in one step
-SETTING_GROWTH = 0.08  # the same while some of a pour is setting
-EVENT_GROWTH = 0.4  # of the time since a sudden load, whose creep is fastest at first
-
-# With θ under 1, a step of heat is about as long as one of mechanics, and `CHORD_ERROR` bounds both.
-SECOND_ORDER_ERROR = 0.02  # K: Crank-Nicolson's error in one step, Δt³ |T‴| / 12
-NOISE = 3e-4  # K: however `refine` lowers that error, it stays above the tolerance of the heat solve
-CORNER_ERROR = 0.1  # K: a step that turns sharply is refused if its row would stray by more
-FINE_RUNG = 0.25  # of a doubling: whole ones would cut the steps of mechanics short
-DAMPED = 4 * SHORTEST  # backward Euler lasts this long after a sudden change, which would set faces ringing
-QUIET_ERROR = 0.002  # K: it also takes any step in which it errs by less, and so clears what rings faintly
-
-# Weather bends a face's temperature all the time, but the errors that this brings fade instead of
-# adding up. So under a file or the sun, a step may make a larger error while it is short for other purposes.
-WEATHER_ERROR = 0.04  # K
-WEATHER_GROWTH = 0.03  # short is this much of the time since the last sudden change of heat
-SHORT_BY_HOUR, SHORT_BY_DAY = DAY / 128, DAY / 4  # and at most this, before and after `cycle_until`
-LONGEST_BY_HOUR, LONGEST_BY_DAY = DAY / 32, DAY  # no step is longer, lest it pass over a change
-SECOND_ORDER_BY_HOUR = DAY / 64  # with θ < 1, only calm allows more: a gust could hide within a longer step
 
 
 class Accuracy:
@@ -46,7 +24,7 @@ class Accuracy:
         self._refine = problem.tables.time.refine or 1.0
         self._rung, self._heat = 0.0, problem.tables.analysis.heat
         self._theta = problem.tables.time.theta if self._heat else 1.0
-        self._spacing, self._slack = (1.0, 1.5) if self._theta == 1 else (FINE_RUNG, 1.25)
+        self._spacing, self._slack = (1.0, 1.5) if self._theta == 1 else (rules.FINE_RUNG, 1.25)
         self._trend: tuple[Array, float] | None = None  # the last step's rates, and its length
         self._bends: tuple[Array, float] | None = None  # with θ < 1: T″ over the last two, and their length
         self._curvature = 0.0
@@ -68,8 +46,8 @@ class Accuracy:
 
     def theta(self, time: float, length: float) -> float:
         """For a step from `time`. Backward Euler's share shrinks with `refine`, so the order is kept."""
-        quiet = self._curvature * length**2 / 2 < QUIET_ERROR / self._refine**3
-        return 1.0 if quiet or time - self._calm_since < 0.999 * DAMPED else self._theta
+        quiet = self._curvature * length**2 / 2 < rules.QUIET_ERROR / self._refine**3
+        return 1.0 if quiet or time - self._calm_since < 0.999 * rules.DAMPED else self._theta
 
     def restart_mechanics(self, time: float, first: float) -> None:
         """Begin again with a step of length `first`, unless steps are that short already."""
@@ -88,7 +66,7 @@ class Accuracy:
 
     def judge(self, old: Thermal, new: Thermal, step: Step, since_row: float) -> bool:
         """Whether to keep a trial step that starts `since_row` after a row. The next one is adapted too."""
-        scale = HYDRATION_SCALE if self._heat else 0.0  # without heat, hydration needs no short steps
+        scale = rules.HYDRATION_SCALE if self._heat else 0.0  # without heat, hydration needs no short steps
         change = np.concatenate([new.temperature - old.temperature, scale * (new.hydration - old.hydration)])
         rates = change / step.length
         if self._trend is not None:
@@ -102,7 +80,7 @@ class Accuracy:
                 fitting = min(fitting, self._second_order(bends, curvature, step) / self._refine)
                 # The next row comes no sooner than this step's end, so its straight line cuts this corner.
                 corner = curvature * span / 2 * since_row * step.length / (since_row + step.length)
-                if corner > CORNER_ERROR / self._refine**2:
+                if corner > rules.CORNER_ERROR / self._refine**2:
                     fitting = min(fitting, step.length / 2)
             rung = self._rung_within(min(fitting, SHORTEST * 2 ** (self._rung + 1)))
             if step.length > max(self._slack * fitting, SHORTEST * 1.001):
@@ -135,43 +113,40 @@ class Accuracy:
         if self._bends is not None:
             change = largest(self._domain.comm, np.abs(bends - self._bends[0]))
             if third := 3 * change / (step.length + self._bends[1]):
-                error = max(SECOND_ORDER_ERROR, NOISE * self._refine**3)
+                error = max(rules.SECOND_ORDER_ERROR, rules.NOISE * self._refine**3)
                 fitting = min(fitting, math.cbrt(12 * error / third))
         if self._hourly_until is not None and step.start < self._hourly_until - 1:
-            fitting = min(fitting, max(SECOND_ORDER_BY_HOUR, self._first_order(curvature, step.start)))
+            fitting = min(fitting, max(rules.SECOND_ORDER_BY_HOUR, self._first_order(curvature, step.start)))
         return fitting
 
     def _first_order(self, curvature: float, time: float) -> float:
         """The step whose error ½ Δt² `curvature` is acceptable."""
         if not curvature:
             return math.inf
-        strict = math.sqrt(2 * STEP_ERROR / curvature)
+        strict = math.sqrt(2 * rules.STEP_ERROR / curvature)
         if self._hourly_until is None:
             return strict
-        short = SHORT_BY_HOUR if time < self._hourly_until - 1 else SHORT_BY_DAY
-        loose = math.sqrt(2 * WEATHER_ERROR / curvature)
-        return max(strict, min(loose, short, WEATHER_GROWTH * (time - self._calm_since)))
+        short = rules.SHORT_BY_HOUR if time < self._hourly_until - 1 else rules.SHORT_BY_DAY
+        error = rules.STRESSED_WEATHER_ERROR if self._mechanics else rules.WEATHER_ERROR
+        loose = math.sqrt(2 * error / curvature)
+        return max(strict, min(loose, short, rules.WEATHER_GROWTH * (time - self._calm_since)))
 
     def _longest_in_weather(self, time: float) -> float:
         if self._hourly_until is None:
             return math.inf
-        return (LONGEST_BY_HOUR if time < self._hourly_until - 1 else LONGEST_BY_DAY) / self._refine
+        return (
+            rules.LONGEST_BY_HOUR if time < self._hourly_until - 1 else rules.LONGEST_BY_DAY
+        ) / self._refine
 
     def _since_restart(self, time: float) -> float:
-        since = time - self._restart[0]
-        growth = EVENT_GROWTH if since > DAY / 20 else 2.5 * EVENT_GROWTH  # creep is still a small part
-        return max(growth * since, self._restart[1]) / self._refine
+        return max(float(rules.after_load(time - self._restart[0])), self._restart[1]) / self._refine
 
     def _longest_for_ageing(self, age: Array, rate: Array) -> float:
-        gain = AGE_GROWTH * np.maximum(age, 0.2 * DAY)
-        if self._mechanics:
-            setting = self._setting
-            until_set = np.maximum(0.9 * setting - age, SETTING_GROWTH * setting)
-            gain = np.where(age < 1.2 * setting, np.minimum(gain, until_set), gain)
+        gain = rules.ageing_gain(age, self._setting if self._mechanics else None)
         fastest = largest(self._domain.comm, rate / gain)
         return 1 / fastest / self._refine if fastest > 0 else math.inf
 
 
 def _chord(curvature: float) -> float:
     """The time for which temperature stays near enough to a straight line."""
-    return math.sqrt(8 * CHORD_ERROR / curvature) if curvature else math.inf
+    return math.sqrt(8 * rules.CHORD_ERROR / curvature) if curvature else math.inf

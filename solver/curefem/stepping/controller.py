@@ -5,15 +5,16 @@ import math
 import numpy as np
 from mpi4py import MPI
 
-from curefem.constants import HOUR, Array
+from curefem.constants import Array
 from curefem.discrete.domain import Domain
 from curefem.discrete.layout import Layout
 from curefem.discrete.parallel import reduced
 from curefem.laws.hardening import has_set
 from curefem.model.events import RESHORING, AtMaturity, AtTime, Fired, Trigger
 from curefem.model.problem import Problem
-from curefem.stepping.accuracy import SHORTEST, Accuracy
+from curefem.stepping.accuracy import Accuracy
 from curefem.stepping.memory import Memory
+from curefem.stepping.rules import AFTER_A_KINK, SHORTEST
 from curefem.stepping.state import State, Step, Thermal
 
 INSTANT = 1e-4  # s: times closer than this are the same
@@ -61,7 +62,7 @@ class Controller:
         if due & self._schedule.loading:
             self._accuracy.restart_mechanics(time, SHORTEST)
         elif due & self._schedule.kinks:
-            self._accuracy.restart_mechanics(time, 6 * HOUR)
+            self._accuracy.restart_mechanics(time, AFTER_A_KINK)
         if due & self._schedule.sudden:
             return Step(time, time, fired)
         if time >= self._end - INSTANT:
