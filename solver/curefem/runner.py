@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import itertools
 import logging
 import os
@@ -24,7 +25,6 @@ from curefem.errors import BeyondSymmetry, CurefemError, InputError, SolveError
 from curefem.geometry.build import build_body
 from curefem.model.problem import Problem, make_problem
 from curefem.profiling import timed
-from curefem.report import logger
 from curefem.results import folder
 from curefem.results.outcome import Results
 from curefem.results.recording import Recording
@@ -122,29 +122,22 @@ class _Job:
             workspace = Workspace(self._output, wanted) if self._output else None
             if workspace:
                 on_first_rank(comm, lambda: self.cleanup.enter_context(workspace.held()))
-        watchers = [Once(observer) for observer in observers]
-        while True:
-            with self._signals.shielded(), timed("set-up"):
-                symmetry = problem.part.symmetry
-                domain = Domain(
-                    comm, problem.body, problem.pour_of, tables.mesh.order, problem.joints, symmetry
-                )
-                simulation = Simulation(domain, problem)
-                unfinished = workspace.unfinished if workspace else None
-                recording = Recording(simulation, unfinished, [watcher.rewound() for watcher in watchers])
-            self._stop_if_asked()
-            keeper = Keeper(workspace, simulation, recording, every, started) if workspace else None
-            self.keeper = keeper
-            try:
-                state = self._go_on(simulation, recording, resume, progress and comm.rank == 0)
-                break
-            except BeyondSymmetry:
-                simulation.close()
-                problem = dataclasses.replace(problem, cracked=True)
-                resume = bool(keeper and keeper.make_way()) and resume
-                if comm.rank == 0 and not resume:
-                    log.warning("Cracks need not be symmetric, so the run starts again on the whole body.")
+        start = functools.partial(self._set_up, workspace, [Once(each) for each in observers], every, started)
+        shown = progress and comm.rank == 0
+        simulation, recording = start(problem)
+        try:
+            state = self._go_on(simulation, recording, resume, shown)
+        except BeyondSymmetry:
+            simulation.close()
+            state = None
+        if state is None:
+            resume = bool(self.keeper and self.keeper.make_way()) and resume
+            if comm.rank == 0 and not resume:
+                log.warning("Cracks need not be symmetric, so the run starts again on the whole body.")
+            simulation, recording = start(dataclasses.replace(problem, cracked=True))
+            state = self._go_on(simulation, recording, resume, shown)
         simulation.close()
+        keeper = self.keeper
         seconds = time.perf_counter() - (keeper.started if keeper else started)
         with timed("results"):
             results, csv = recording.results(state, seconds)
@@ -166,12 +159,34 @@ class _Job:
             body = on_first_rank(comm, lambda: build_body(tables, base))
         with timed("set-up"):
             problem = make_problem(tables, base, body)
+            if problem.tables.output.logger is None:
+                return problem, None
+            from curefem.report import logger  # with the reader of tables, which is slow to load
+
             readings = on_first_rank(comm, lambda: logger.of_case(problem.tables, base))
-        if problem.tables.output.logger:  # so that the stored case runs from any folder
-            problem.case.data["output"]["logger"]["file"] = str(
-                (base / problem.tables.output.logger.file).resolve()
-            )
+        # The stored case then runs from any folder.
+        path = (base / problem.tables.output.logger.file).resolve()
+        problem.case.data["output"]["logger"]["file"] = str(path)
         return problem, readings
+
+    def _set_up(
+        self,
+        workspace: Workspace | None,
+        watchers: Sequence[Once],
+        every: float | None,
+        started: float,
+        problem: Problem,
+    ) -> tuple[Simulation, Recording]:
+        """For one attempt, with its `keeper`."""
+        with self._signals.shielded(), timed("set-up"):
+            order, symmetry = self._tables.mesh.order, problem.part.symmetry
+            domain = Domain(self._comm, problem.body, problem.pour_of, order, problem.joints, symmetry)
+            simulation = Simulation(domain, problem)
+            unfinished = workspace.unfinished if workspace else None
+            recording = Recording(simulation, unfinished, [watcher.rewound() for watcher in watchers])
+        self._stop_if_asked()
+        self.keeper = Keeper(workspace, simulation, recording, every, started) if workspace else None
+        return simulation, recording
 
     def _go_on(self, simulation: Simulation, recording: Recording, resume: bool, shown: bool) -> State:
         """From the start or from a checkpoint, to the last state."""

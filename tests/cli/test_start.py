@@ -5,6 +5,7 @@ import json
 import gmsh
 import pytest
 
+from curefem.cli.ranks import tune_mpi
 from support import CONCRETE, cap, cli, python, save
 
 _LIST = "import sys; from curefem.cli.process import start\ntry: start()\nfinally: print(*sys.modules)"
@@ -33,6 +34,38 @@ def test_run_loads_nothing_that_is_seldom_needed(tmp_path):
     assert not loaded("run", save(cap(), tmp_path)) & _SELDOM_NEEDED
     summary = json.loads((tmp_path / "case-results/summary.json").read_text())
     assert summary["run"]["versions"]["gmsh"] == gmsh.__version__
+
+
+def test_run_of_a_held_body_without_pipes_loads_no_dense_algebra_and_no_reader_of_tables(tmp_path):
+    rollers = [{"on": face, "fix": axis} for face, axis in [("x_min", "x"), ("y_min", "y"), ("base", "z")]]
+    plain = {"analysis.gravity": False, "output.report": False}
+    held = cap(plain | {"supports": rollers, "mesh.divisions": [3, 3, 3]})
+    assert not loaded("run", save(held, tmp_path)) & {"scipy.linalg", "curefem.tables"}
+
+
+HASTE = {"UCX_MEM_MMAP_HOOK_MODE", "HWLOC_COMPONENTS"}
+SPIN = {"MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT"}
+
+
+@pytest.mark.parametrize(
+    ("launched", "added"),
+    [
+        ({}, HASTE),
+        ({"UCX_MEM_MMAP_HOOK_MODE": "bistro"}, {"HWLOC_COMPONENTS"}),
+        ({"PMI_RANK": "1", "PMI_SIZE": "4", "MPI_LOCALNRANKS": "4"}, HASTE | SPIN),
+        ({"PMI_RANK": "1", "PMI_SIZE": "8", "MPI_LOCALNRANKS": "8"}, HASTE),
+        ({"PMI_RANK": "1", "PMI_SIZE": "8", "MPI_LOCALNRANKS": "4"}, SPIN),
+        ({"PMI_RANK": "1", "PMI_SIZE": "4"}, set()),
+    ],
+    ids=["alone", "the user's choice", "a core each", "shared cores", "two machines", "another launcher"],
+)
+def test_mpi_is_tuned_only_as_far_as_the_machines_are_known(monkeypatch, launched, added):
+    environment = dict(launched)
+    monkeypatch.setattr("os.environ", environment)
+    monkeypatch.setattr("curefem.installation.free_cores", lambda: 4)
+    tune_mpi()
+    assert environment.keys() - launched.keys() == added
+    assert launched.items() <= environment.items()
 
 
 def test_what_is_put_off_still_works_when_it_is_used():

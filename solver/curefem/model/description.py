@@ -68,9 +68,7 @@ def symmetry_lines(problem: Problem) -> list[str]:
         share = f"{'a half' if len(planes) == 1 else 'a quarter'}, of {part.symmetry.solved.sum():,} cells"
         lines.append(f"It is symmetric about {' and '.join(planes)}, so a run solves {share}.")
         if problem.tables.analysis.cracking and problem.tables.analysis.mechanics:
-            lines.append(
-                "If it cracks, the run starts again on the whole body, and takes many times as long."
-            )
+            lines.append("If it cracks, the run starts again on the whole body.")
     for reason in dict.fromkeys(reasons.values()):
         axes = " or ".join(axis for axis in reasons if reasons[axis] == reason)
         lines.append(f"No mirror plane across {axes} is used: {reason}.")

@@ -32,7 +32,8 @@ def replacing(path: Path, *, lasting: bool = False) -> Iterator[Path]:
 @contextlib.contextmanager
 def _synced(path: Path) -> Iterator[None]:
     """After this block, the file that it wrote is on the disk. A thread has the disk keep up meanwhile."""
-    done, faults = threading.Event(), []
+    done = threading.Event()
+    faults: list[OSError] = []
 
     def keep_up() -> None:
         while not faults and not done.wait(_PAUSE):
