@@ -7,6 +7,7 @@ import argparse
 import json
 import math
 import statistics
+import sys
 import tempfile
 from itertools import count
 from pathlib import Path
@@ -78,10 +79,28 @@ def scale(folder: Path, options: argparse.Namespace) -> list[str]:
             finding("Ten times the steps, ratio of memory", taken.gigabytes / base.gigabytes, SAME_MEMORY)
         )
     if "ranks" in options.parts:
-        timing.run(folder, B1, changes(small, STEPS // 2), ranks=2)
-        taken = measure(folder, small, ranks=2)
-        found.append(finding("Two ranks, speed-up", base.seconds / taken.seconds, 1.6, at_least=True))
+        found += two_ranks(folder, small, options.rounds)
     return found
+
+
+def two_ranks(folder: Path, unknowns: int, rounds: int) -> list[str]:
+    """Runs take turns with work that divides perfectly, which shows what this machine's cores allow."""
+
+    def perfect(ranks: int) -> float:
+        launcher = Path(sys.executable).with_name("mpiexec")
+        command = [launcher, "-n", ranks, sys.executable, HERE / "lockstep.py"]
+        return float(timing.timed(command, folder, ranks, {"MPIR_CVAR_CH4_PROGRESS_THROTTLE": "0"}).output)
+
+    timing.run(folder, B1, changes(unknowns, STEPS // 2), ranks=2)
+    ours, best = [], []
+    for _ in range(rounds):
+        ours.append(measure(folder, unknowns).seconds / measure(folder, unknowns, ranks=2).seconds)
+        best.append(perfect(1) / perfect(2))
+    return [
+        finding("Two ranks, median speed-up", statistics.median(ours), 1.6, at_least=True),
+        f"  from {min(ours):.2f} to {max(ours):.2f}; of work that divides perfectly, "
+        f"{statistics.median(best):.2f}, from {min(best):.2f} to {max(best):.2f}",
+    ]
 
 
 def start(folder: Path) -> list[str]:
@@ -108,6 +127,7 @@ def main() -> None:
         metavar=("SMALL", "LARGE"),
         help="about how many displacement unknowns (default: 200000 2000000, to which the targets apply)",
     )
+    parser.add_argument("--rounds", type=int, default=7, help="of one rank and two in turn (default: 7)")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if set(options.parts) - {"start"}:
