@@ -20,6 +20,21 @@ typedef real vec __attribute__((vector_size(32), aligned(4), may_alias));
 #define TABLE(q, k, n) table[((q) * 4 + (k)) * NODES + (n)]
 #define INVERSE(b, q) (inverse + 9 * (curved ? (b) * POINTS + (q) : (b)))
 
+/* Round-off in `inverse`, multiplied in twice, gives terms too small for a normal float. They change no sum,
+ * yet on Intel's processors they slow a loop sixfold. So a loop counts them as zero, then restores the mode. */
+#ifdef __SSE2__
+#include <xmmintrin.h>
+static unsigned flush_to_zero(void) {
+    unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | 0x8040); /* both results and operands */
+    return mode;
+}
+static void restore(unsigned mode) { _mm_setcsr(mode); }
+#else
+static unsigned flush_to_zero(void) { return 0; }
+static void restore(unsigned mode) {}
+#endif
+
 typedef vec Nodal[WIDTH][NODES];
 typedef vec Field[WIDTH][4][POINTS]; /* slopes along the reference axes, and the value */
 
@@ -139,16 +154,19 @@ void pack(long cells, const double *first, const double *second, const double *v
 void apply(long batches, const int *live, const real *table, const vec *inverse, long curved,
            const vec *weights, real first, real second, const int *sources, const int *nodes, const real *x,
            real *y) {
+    unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
         Nodal u;
         gather(sources + b * NODES * LANES, x, u);
         multiply(table, inverse, curved, b, weights, first, second, u);
         scatter(nodes + b * NODES * LANES, u, y);
     }
+    restore(mode);
 }
 
 void diagonal(long batches, const int *live, const real *table, const vec *inverse, long curved,
               const vec *weights, real first, real second, const int *nodes, real *y) {
+    unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
         Nodal u = {0};
         EACH(q, POINTS) EACH(n, NODES) {
@@ -162,6 +180,7 @@ void diagonal(long batches, const int *live, const real *table, const vec *inver
         }
         scatter(nodes + b * NODES * LANES, u, y);
     }
+    restore(mode);
 }
 
 /* Add the matrix between the functions of a `basis` [NODES][NODES], each given by its values at the nodes,
@@ -169,6 +188,7 @@ void diagonal(long batches, const int *live, const real *table, const vec *inver
 void assemble(long batches, const int *live, const real *table, const vec *inverse, long curved,
               const vec *weights, real first, real second, const real *basis, const int *places,
               const long *starts, const int *columns, real *blocks) {
+    unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
         const int *place = places + b * NODES * LANES;
         int used[NODES] = {0};
@@ -194,6 +214,7 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
             }
         }
     }
+    restore(mode);
 }
 
 #if WIDTH == 3
