@@ -27,7 +27,7 @@ def test_help_loads_no_numerical_library():
 def test_check_loads_no_solver_and_nothing_that_is_seldom_needed(tmp_path, kind):
     cli("new", kind, tmp_path / "case.toml")
     solver = {"dolfinx", "petsc4py", "mpi4py", "h5py", "scipy"}
-    assert not loaded("check", tmp_path / "case.toml") & (solver | _SELDOM_NEEDED)
+    assert not loaded("check", tmp_path / "case.toml") & (solver | _SELDOM_NEEDED | {"curefem.tables"})
 
 
 def test_run_loads_nothing_that_is_seldom_needed(tmp_path):

@@ -18,9 +18,11 @@ def command(path: Path, settings: tuple[str, ...]) -> None:
     from curefem.case.writer import listing
     from curefem.forecast.wording import forecast_lines, gigabytes
     from curefem.model.description import symmetry_lines, unstated_surfaces
-    from curefem.report import logger
 
-    logger.of_case(problem.tables, path.absolute().parent)
+    if problem.tables.output.logger:
+        from curefem.report import logger
+
+        logger.of_case(problem.tables, path.absolute().parent)
     forecast, needed = forecast_lines(problem)
     click.echo(listing(problem.case))
     for line in (
