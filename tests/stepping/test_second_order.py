@@ -39,6 +39,7 @@ def test_error_falls_with_the_square_of_the_automatic_steps():
         results = curefem.run(plate([{"heat_transfer": "20 W/(m^2 K)"}], changes))
         errors.append(abs(results.probes["base.temperature_C"][-1] - cooling(0.0, 1.0, 20.0)))
     assert -np.polyfit(np.log(refines), np.log(errors), 1)[0] == pytest.approx(2, abs=0.2)
+    assert errors[2] / errors[3] == pytest.approx(4, rel=0.1)  # a loose solve would show in the finest
 
 
 def test_concrete_under_a_held_face_cools_without_ringing():

@@ -24,6 +24,7 @@ from curefem.stepping.state import Step, Thermal
 
 TOLERANCE = 3e-4  # K: the residual, as the temperature that would cure it node by node
 SECOND_ORDER_TOLERANCE = 1e-5  # K: with θ under 1, steps are longer and do not damp what a solve leaves
+_FINEST = 1e-7  # K: `time.refine` lowers them no further, to stay clear of round-off
 _SMOOTH = 10  # times those, for a residual that is smooth, as the rise of temperature that it stands for
 MOST_PASSES = 100
 
@@ -61,7 +62,7 @@ class Conduction(Maturing):
         self.capacity = float(reduced(domain.comm, self._heft.sum(keepdims=True))[0])  # of the whole body
         self._surfaces = Surfaces(domain, problem.exposures, HeatForms(domain).surface)
         self._rise = np.array([pour.concrete.full_rise for pour in self._pours])[domain.slot_pour]
-        self._tolerance = TOLERANCE if problem.tables.time.theta == 1 else SECOND_ORDER_TOLERANCE
+        self._tolerance = _tolerance(problem.tables.time.theta, problem.tables.time.refine or 1.0)
         self._stage: _Stage | None = None
         self.solver = Solver(self._cells, "heat")
 
@@ -219,3 +220,9 @@ def _system(stage: _Stage, span: float) -> System:
         return product
 
     return System(apply, lambda: Near(capacity, span * conductivity, span * stage.leakage), stage.pinned)
+
+
+def _tolerance(theta: float, refine: float) -> float:
+    """It falls as the steps' own error does, so that a study of convergence measures the steps alone."""
+    usual, order = (TOLERANCE, 1) if theta == 1 else (SECOND_ORDER_TOLERANCE, 2)
+    return max(usual / max(refine, 1.0) ** order, _FINEST)
