@@ -53,7 +53,9 @@ def main() -> None:
     # As a cycle of multigrid meets it: a real modulus, and the motion that a force of one newton gives.
     single, force = stiffness.single.weighed(1e10, 1e10), force.astype(np.float32)
     motion = np.random.default_rng(0).normal(0, 1e-10, force.size).astype(np.float32)
-    moved = single.weights.nbytes + single.cells.geometry[1].nbytes + stiffness.nodes.nbytes + 3 * force.nbytes
+    moved = (
+        single.weights.nbytes + single.cells.geometry[1].nbytes + stiffness.nodes.nbytes + 3 * force.nbytes
+    )
     show("The same in single precision", lambda: single.add(motion, force), moved)
 
     shape = stiffness.volumes.shape
