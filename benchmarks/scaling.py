@@ -67,7 +67,9 @@ def scale(folder: Path, options: argparse.Namespace) -> list[str]:
     small, large = options.unknowns
     timing.run(folder, B1, changes(small, STEPS // 2))  # past setting, so that it compiles all that it needs
     print("  unknowns  steps  ranks       time  per rank  iterations a step", flush=True)
-    base, found = measure(folder, small), []
+    found = []
+    if {"size", "steps"} & set(options.parts):
+        base = measure(folder, small)
     if "size" in options.parts:
         taken = measure(folder, large)
         found.append(finding("Larger mesh, time over the smaller's", taken.seconds / base.seconds, 15))

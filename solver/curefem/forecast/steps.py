@@ -88,7 +88,7 @@ def _automatic(problem: Problem) -> tuple[int, int]:
         euler = np.sqrt(2 * rules.STEP_ERROR / curvature)
         if tables.weather.is_given:
             calm = _since(np.union1d(_times(problem, schedule.thermal), [0.0]), times)
-            error = rules.STRESSED_WEATHER_ERROR if tables.analysis.mechanics else rules.WEATHER_ERROR
+            error = rules.weather_error(tables.analysis.mechanics)
             short = np.minimum(rules.SHORT_BY_HOUR, rules.WEATHER_GROWTH * calm)
             euler = np.maximum(euler, np.minimum(short, np.sqrt(2 * error / curvature)))
             heat = np.minimum(heat, rules.LONGEST_BY_DAY)
@@ -127,7 +127,10 @@ def _curvature(problem: Problem, times: Array) -> Array:
     bends = [_SHOCK * np.exp(-since / _SHOCK_TIME) / (since + SHORTEST) ** 2, _of_weather(problem, times)]
     for pour in problem.poured:
         if law := pour.concrete.hydration:
-            rise, age = max(pour.concrete.full_rise, 20.0), np.maximum(times - pour.at, SHORTEST)
+            rise, age = (
+                max(pour.concrete.full_rise, rules.HYDRATION_SCALE),
+                np.maximum(times - pour.at, SHORTEST),
+            )
             rate = _ageing_rate(pour)
             before, now, after = (law.degree(rate * age * factor) for factor in (0.8, 1, 1.2))
             heating = np.abs(before - 2 * now + after) / (0.2 * age) ** 2

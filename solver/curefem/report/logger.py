@@ -27,10 +27,9 @@ _UNIT_WORDS = r"(?:deg ?|o)?[cfk]|deg\w*|celsius|fahrenheit"
 _SPARE = rf"\b(?:{TEMPERATURE_WORDS}|t|sensor|probe|thermocouple|{_UNIT_WORDS})\b"
 
 
-def of_case(tables: Tables, folder: Path) -> Readings | None:
-    """The readings that a resolved case names, if it names any."""
-    if tables.output.logger is None:
-        return None
+def of_case(tables: Tables, folder: Path) -> Readings:
+    """The readings that a resolved case names. Only a case that names some need load this module."""
+    assert tables.output.logger is not None
     points = [name for name, probe in (tables.probes or {}).items() if isinstance(probe, tuple)]
     return read(tables.output.logger, folder, points, tables.time.start, tables.time.end, "output.logger.")
 

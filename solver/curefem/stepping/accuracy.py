@@ -127,8 +127,7 @@ class Accuracy:
         if self._hourly_until is None:
             return strict
         short = rules.SHORT_BY_HOUR if time < self._hourly_until - 1 else rules.SHORT_BY_DAY
-        error = rules.STRESSED_WEATHER_ERROR if self._mechanics else rules.WEATHER_ERROR
-        loose = math.sqrt(2 * error / curvature)
+        loose = math.sqrt(2 * rules.weather_error(self._mechanics) / curvature)
         return max(strict, min(loose, short, rules.WEATHER_GROWTH * (time - self._calm_since)))
 
     def _longest_in_weather(self, time: float) -> float:

@@ -23,12 +23,16 @@ QUIET_ERROR = 0.002  # K: it also takes any step in which it errs by less, and s
 
 # Weather bends a face's temperature all the time, but the errors that this brings fade instead of
 # adding up. So under a file or the sun, a step may make a larger error while it is short for other purposes.
-WEATHER_ERROR = 0.04  # K
-STRESSED_WEATHER_ERROR = 0.01  # K, with mechanics: in a restrained face, 0.3 K is already 0.1 MPa
+_WEATHER_ERROR = 0.04  # K
+_STRESSED_WEATHER_ERROR = 0.01  # K, with mechanics: in a restrained face, 0.3 K is already 0.1 MPa
 WEATHER_GROWTH = 0.03  # short is this much of the time since the last sudden change of heat
 SHORT_BY_HOUR, SHORT_BY_DAY = DAY / 128, DAY / 4  # and at most this, before and after `cycle_until`
 LONGEST_BY_HOUR, LONGEST_BY_DAY = DAY / 32, DAY  # no step is longer, lest it pass over a change
 SECOND_ORDER_BY_HOUR = DAY / 64  # with θ < 1, only calm allows more: a gust could hide within a longer step
+
+
+def weather_error(mechanics: bool) -> float:
+    return _STRESSED_WEATHER_ERROR if mechanics else _WEATHER_ERROR
 
 
 def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:
