@@ -96,3 +96,21 @@ def test_links_at_some_columns_do_not_help_the_others():
 def test_links_at_no_column_are_refused():
     with pytest.raises(curefem.InputError, match="in no column"):
         inner_bay([LINKS | {"at": [[1, 2]]}])
+
+
+@pytest.mark.parametrize(("site_load", "status"), [("12 kPa", "pass"), ("19 kPa", "not shown")])
+def test_cracks_on_props_cast_doubt_on_the_load_ratio_only_while_props_stand(site_load, status):
+    """In service each floor carries exactly its design load. On site the first has 0.69 or 0.97 of that."""
+    loads = [
+        {"on": "top1", "pressure": site_load, "from": "4 d", "until": "5 d"},
+        {"on": "top", "pressure": "19.7 kPa", "from": "20 d"},
+    ]
+    changes = {"geometry.storeys": 2, "pours.0.cycle": "7 d", "time.end": "21 d", "loads": loads}
+    changes |= {"props": [shores(remove={"age": "3 d"})]}
+    changes |= {"design": {"permanent": "19.7 kPa", "imposed": "0 kPa"}}
+    changes["props"].append(
+        {"at": [[1.5, 1.5]], "stiffness": "1 kN/m", "storeys": 1, "install": "3 d", "remove": "6 d"}
+    )
+    summary = curefem.run(flat(changes)).summary
+    assert summary["load_over_strength"]["value"] == pytest.approx(1, abs=1e-4)
+    assert summary["limits"]["load_over_strength"]["status"] == status

@@ -100,9 +100,9 @@ def _unsolved_heat(check: Check, seen: Evidence) -> str | None:
     return f"materials.{name} heats a thick member, and that is not solved: set analysis.heat = true"
 
 
-def _redistributed(check: Check, seen: Evidence) -> str | None:
+def redistributed(check: Check, seen: Evidence, until: float = math.inf) -> str | None:
     name, most = check.judged(seen)
-    if seen["cracking_on_props"].peak > 1 and REDISTRIBUTION * seen[name].peak > most:
+    if seen["cracking_on_props"].peak > 1 and (REDISTRIBUTION * seen[name].between(0, until) > most).any():
         return "the floor cracks while it is on props, which moves its forces: set analysis.cracking = true"
     return None
 
@@ -191,9 +191,7 @@ UNSOLVED_HEAT = Reason(
 )
 ONE_SIDED = Reason("Drying is uniform, and a member under 0.4 m thick dries from one side only", _one_sided)
 OVER_RELAXING = Reason("Stated creep constants relax a held strain past zero within the run", _over_relaxing)
-REDISTRIBUTED = Reason(
-    "Cracking is off, a floor cracks on its props, and this is within 10 %", _redistributed
-)
+REDISTRIBUTED = Reason("Cracking is off, a floor cracks on its props, and this is within 10 %", redistributed)
 ONLY_SLABS = Reason("The floor is not recognised as a slab", _only_slabs)
 NO_FCK = plain(
     "A slab's concrete has no fck",

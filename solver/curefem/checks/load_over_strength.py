@@ -21,6 +21,16 @@ def _cycle_on_props(check: Check, seen: Evidence) -> str | None:
     return inconclusive.CYCLE.reason(check, seen) if forces.max(initial=0) > 0 else None
 
 
+def _moved_by_cracks(check: Check, seen: Evidence) -> str | None:
+    """So do cracks. Once the last prop is out, each floor carries its own load."""
+    on_props = seen["cracking_on_props"]
+    return (
+        inconclusive.redistributed(check, seen, on_props.times[-1])
+        if on_props and seen["storey2_fc"]
+        else None
+    )
+
+
 class LoadOverStrength(Check):
     figure = Figure("load_over_strength", "load_over_strength", "Load over strength ratio", "", 2)
     needs, scope = "mechanics", "A floor on props, or a `slab` with `[design]`"
@@ -36,12 +46,7 @@ class LoadOverStrength(Check):
         *inconclusive.FLOOR_UNFINISHED,
         inconclusive.REDUCED,
         inconclusive.UNSOLVED_COLD,
-        Reason(
-            f"{inconclusive.REDISTRIBUTED.when}, in a building of several storeys",
-            lambda check, seen: (
-                inconclusive.REDISTRIBUTED.reason(check, seen) if seen["storey2_fc"] else None
-            ),
-        ),
+        Reason(f"{inconclusive.REDISTRIBUTED.when} while props join several storeys", _moved_by_cracks),
         replace(inconclusive.CYCLE, reason=_cycle_on_props),
     )
 

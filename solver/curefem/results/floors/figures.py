@@ -171,8 +171,10 @@ class StructureFigures:
 
     def _rows(self, frame: Frame, states: dict[int, StoreyState], event: str) -> Table:
         sags = self._deflections.by_floor if self._deflections else []
-        is_cracked = self._histories["cracking_on_props"].peak.value > 1
-        moved = {"punching", *["load_over_strength"] * (len(self._storeys) > 1)} if is_cracked else set()
+        on_props, moved = self._histories["cracking_on_props"], set()
+        if on_props.peak.value > 1:
+            are_joined = len(self._storeys) > 1 and on_props.now(frame.time) is not None
+            moved = {"punching", *["load_over_strength"] * are_joined}
         limits = {name: REDISTRIBUTION if name in moved else 1.0 for name in self._judged}
         return [
             {"time_d": frame.time / DAY, "event": event, "storey": i + 1, **state.row(limits, sags[i])}
