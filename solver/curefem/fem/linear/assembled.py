@@ -119,11 +119,12 @@ class AssembledSolver:
         pairs = zip(
             (old.first, old.second, *rest), (matrix.first, matrix.second, pinned, springs), strict=True
         )
-        return all(np.array_equal(*pair) for pair in pairs) and not (old.others != matrix.others).nnz
+        is_same = all(np.array_equal(*pair) for pair in pairs)
+        return is_same and not (old.all_others != matrix.all_others).nnz
 
     def _assemble(self, given: PreconditionerMatrix, pinned: Mask, springs: Array) -> None:
         operator, nodes = self._operator, self._nodes
-        local = operator.weighted(given.first, given.second).matrix + given.others
+        local = operator.weighted(given.first, given.second).matrix + given.all_others
         rows = self._links.without(pinned, springs)[1] if self._links else None
         distributed = DistributedMatrix(nodes, operator.width, with_pins(local, pinned), rows)
         matrix = distributed.matrix

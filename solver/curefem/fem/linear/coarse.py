@@ -42,13 +42,13 @@ class CoarseSpace:
         self._from_nodal = same - lower @ (same - lower @ (same - lower)) if nodal and lower.nnz else None
         self.to_fine = self.to_fine if self._from_nodal is None else self.to_fine @ self._from_nodal
 
-    def matrix(self, integral: MatrixFreeMap) -> sparse.csr_array:
+    def matrix(self, integral: MatrixFreeMap) -> sparse.bsr_array:
         """This rank's part of the Galerkin coarse matrix."""
-        matrix = integral.matrix(self._basis, self._places, self.numbering.size).tocsr()
+        matrix = integral.matrix(self._basis, self._places, self.numbering.size)
         if self._from_nodal is None:
             return matrix
         change = sparse.kron(self._from_nodal, sparse.eye_array(integral.cells.width), "csr")
-        return change.T.tocsr() @ (matrix @ change)
+        return (change.T.tocsr() @ (matrix.tocsr() @ change)).tobsr(matrix.blocksize)
 
     def among(self, pinned: Mask, width: int) -> Mask:
         """This level's pinned unknowns. A support holds whole faces, with all their functions."""

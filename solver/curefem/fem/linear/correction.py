@@ -1,38 +1,39 @@
 """Springs that come and go without a new factorisation: a low-rank term, and Woodbury's identity."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 
 from curefem.constants import Array, Mask
+from curefem.fem.linear.matrices import Inverse
 from curefem.fem.parallel import Numbering, reduced
+
+MOST_CORRECTIONS = 64  # each costs a substitution; more springs than this are left to the iterations
 
 
 class SpringLinks:
     """Springs on linear measures of the unknowns, which may span ranks. `rows` is this rank's part."""
 
     def __init__(self, numbering: Numbering, width: int, rows: sparse.csr_array) -> None:
-        self._numbering, self._width, self._rows = numbering, width, rows
+        self._numbering, self._width, self.rows = numbering, width, rows
         self.count: int = rows.shape[0]
 
     def measure(self, values: Array) -> Array:
         """Each spring's shortening, for one vector of unknowns or for columns of them."""
-        local = self._rows @ values
+        local = self.rows @ values
         return reduced(self._numbering.comm, local) if self.count else local
 
     def force(self, amounts: Array) -> Array:
         """This rank's part of the nodal forces that balance these spring forces."""
-        return self._rows.T @ amounts
+        return self.rows.T @ amounts
 
     def on(self, numbering: Numbering, functions: sparse.csr_array) -> "SpringLinks":
         """The same springs on other unknowns, of which `functions` gives ours."""
-        return SpringLinks(numbering, self._width, sparse.csr_array(self._rows @ functions))
+        return SpringLinks(numbering, self._width, sparse.csr_array(self.rows @ functions))
 
     def without(self, pinned: Mask, stiffness: Array) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Less the `pinned` unknowns: the measures on this rank's unknowns, and its rows of the matrix."""
         numbering, width = self._numbering, self._width
-        rows = (self._rows @ sparse.diags_array(1.0 - pinned)).tocoo()
+        rows = (self.rows @ sparse.diags_array(1.0 - pinned)).tocoo()
         columns = numbering.global_index[rows.col // width] * width + rows.col % width
         part = sparse.csr_array((rows.data, (rows.row, columns)), (self.count, numbering.total * width))
         whole = sum(numbering.comm.allgather(part), sparse.csr_array(part.shape))
@@ -47,21 +48,20 @@ class CorrectedFactor:
     Each spring that changes costs one substitution, once.
     """
 
-    def __init__(self, numbering: Numbering, substitute: Callable[[Array], Array], stiffness: Array) -> None:
-        self._comm, self._substitute, self._factored = numbering.comm, substitute, stiffness
+    def __init__(
+        self, numbering: Numbering, inverse: Inverse, measures: sparse.csr_array | None, stiffness: Array
+    ) -> None:
+        self._comm, self._substitute, self._factored = numbering.comm, inverse, stiffness
+        self._measures, self._stiffness, self.close = measures, stiffness, inverse.close
         self._responses: dict[int, Array] = {}
-        self._stiffness = stiffness
         self._terms: tuple[sparse.csr_array, Array, Array] | None = None
 
-    def changes(self, stiffness: Array) -> int:
-        """How many springs it would have to keep a response for."""
-        return len({*self._responses, *np.flatnonzero(stiffness != self._factored).tolist()})
-
-    def update(self, rows: sparse.csr_array, stiffness: Array) -> None:
-        if np.array_equal(stiffness, self._stiffness):
+    def follow(self, stiffness: Array) -> None:
+        rows, changed = self._measures, np.flatnonzero(stiffness != self._factored)
+        too_many = len({*self._responses, *changed.tolist()}) > MOST_CORRECTIONS
+        if rows is None or too_many or np.array_equal(stiffness, self._stiffness):
             return
         self._stiffness, self._terms = stiffness, None
-        changed = np.flatnonzero(stiffness != self._factored)
         for spring in changed.tolist():
             if spring not in self._responses:
                 self._responses[spring] = self._substitute(rows[[spring]].toarray().ravel())

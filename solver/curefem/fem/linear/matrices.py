@@ -14,8 +14,7 @@ class Inverse:
     """The inverse of the sum of the ranks' `local` matrices, less the `pinned` unknowns, on owned unknowns.
 
     `rows` are added whole, by their owner. With `modes`, the motions that cost no energy as (modes, owned
-    unknowns), it is one cycle of algebraic multigrid; without, it is exact. A `copied` factor is whole
-    on each rank.
+    unknowns), it is one cycle of algebraic multigrid; without, it is exact.
     """
 
     def __init__(
@@ -26,16 +25,9 @@ class Inverse:
         pinned: Mask,
         rows: sparse.csr_array | None = None,
         modes: Array | None = None,
-        copied: bool = False,
     ) -> None:
-        comm = numbering.comm
         self._distributed = DistributedMatrix(numbering, width, with_pins(local, pinned), rows)
-        self._comm, self._counts, matrix = comm, None, self._distributed.matrix
-        if copied and modes is None and comm.size > 1:
-            self._counts = comm.allgather(width * numbering.owned)
-            self._own = slice(width * numbering.first, width * (numbering.first + numbering.owned))
-            shared, matrix = matrix, matrix.getRedundantMatrix(comm.size, PETSc.COMM_SELF)
-            shared.destroy()
+        matrix = self._distributed.matrix
         matrix.setOption(PETSc.Mat.Option.SPD, True)
         self._given, self._found = matrix.createVecs()
         self._pc = PETSc.PC().create(matrix.comm)
@@ -56,12 +48,9 @@ class Inverse:
             raise SolveError(f"{cause} If memory ran out, use a coarser mesh.") from None
 
     def __call__(self, load: Array) -> Array:
-        if self._counts:
-            self._comm.Allgatherv(np.ascontiguousarray(load, float), (self._given.array, self._counts))
-        else:
-            self._given.array[:] = load
+        self._given.array[:] = load
         self._pc.apply(self._given, self._found)
-        return self._found.array_r[self._own if self._counts else slice(None)].copy()
+        return self._found.array_r.copy()
 
     def close(self) -> None:
         for item in (self._pc, self._given, self._found):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from petsc4py import PETSc
@@ -11,6 +12,7 @@ from curefem.constants import Array, Indices, Mask
 from curefem.fem.domain import Domain
 from curefem.fem.linear.coarse import CoarseSpace
 from curefem.fem.linear.correction import CorrectedFactor, SpringLinks
+from curefem.fem.linear.factor import Factor, shared_nodes
 from curefem.fem.linear.matrices import Inverse
 from curefem.fem.linear.multigrid import VCycle
 from curefem.fem.matrix_free import MatrixFreeOperator
@@ -18,8 +20,7 @@ from curefem.fem.motions import six_motions
 from curefem.mesh.preconditioning import choose
 from curefem.profiling import timed
 
-MOST_CORRECTIONS = 64  # each costs a substitution; more springs than this are left to the iterations
-COPIED_FACTOR = 2e7  # entries: up to here, a whole factor on each rank is quicker than a shared one
+LARGEST_BORDER = 5000  # unknowns between ranks, and links: a dense block of more is left to PETSc's factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,12 @@ class PreconditionerMatrix:
     first: Array | float
     second: Array | float
     others: sparse.csr_array
+    root: sparse.csr_array | None = None  # R of a term RᵀR that is soft beside a cell, and is not smoothed
+    grounds: sparse.csr_array | None = None  # a slight term that keeps it definite without the links
+
+    @cached_property
+    def all_others(self) -> sparse.csr_array:
+        return self.others if self.root is None else self.others + self.root.T.tocsr() @ self.root
 
 
 class Preconditioner:
@@ -49,7 +56,10 @@ class Preconditioner:
             self._numbering = self._coarse.numbering
             self._links = self._links and self._links.on(self._numbering, self._to_fine(self._coarse))
         self.diagonal: Array | None = None  # while it is set, it stands in for all else
-        self._inverse: Inverse | None = None
+        shared = np.count_nonzero(shared_nodes(self._numbering)[: self._numbering.owned])
+        border = cells.width * domain.comm.allreduce(shared) + (links.count if links else 0)
+        self._is_dissected = not self.method.algebraic and border <= LARGEST_BORDER
+        self._inverse: Factor | CorrectedFactor | None = None
         self._solve: Callable[[Array], Array] | None = None
 
     def reset(self) -> None:
@@ -58,40 +68,36 @@ class Preconditioner:
         self._inverse = self._solve = None
 
     def renew(self, approximation: PreconditionerMatrix, pinned: Mask, springs: Array) -> None:
-        cells, coarse, domain, numbering = self._cells, self._coarse, self._cells.domain, self._numbering
-        integral, others, held, rows = (
-            cells.weighted(approximation.first, approximation.second),
-            approximation.others,
-            pinned,
-            None,
-        )
+        cells, coarse, domain = self._cells, self._coarse, self._cells.domain
+        integral, held = cells.weighted(approximation.first, approximation.second), pinned
         with timed("assembly"):
+            others, root = approximation.others, approximation.root
+            others = others if approximation.grounds is None else others + approximation.grounds
+            if coarse and (others.nnz or root is not None):
+                functions = sparse.diags_array(1.0 - pinned) @ self._to_fine(coarse)
+                others, root = (
+                    functions.T.tocsr() @ (others @ functions),
+                    None if root is None else root @ functions,
+                )
+            elif coarse:
+                others = sparse.csr_array((cells.width * self._numbering.size,) * 2)
+            others = others if root is None else others + root.T.tocsr() @ root
             if coarse:
-                matrix = coarse.matrix(integral)
-                held = coarse.among(pinned, cells.width)
-                if others.nnz:
-                    functions = sparse.diags_array(1.0 - pinned) @ self._to_fine(coarse)
-                    others = functions.T.tocsr() @ (others @ functions)
+                matrix, held = coarse.matrix(integral), coarse.among(pinned, cells.width)
             else:
-                matrix = integral.matrix(np.eye(len(cells.order)), domain.cell_nodes, numbering.size).tocsr()
-            matrix = matrix + others if others.nnz else matrix
-        if self._links:
-            self._free_rows, rows = self._links.without(held, springs)
-        owned = coarse.node[: numbering.owned] if coarse else np.arange(numbering.owned)
-        modes = low_energy_modes(domain, cells.width, owned) if self.method.algebraic else None
+                matrix = integral.matrix(np.eye(len(cells.order)), domain.cell_nodes, self._numbering.size)
         with timed("inverse"):
-            copied = self.method.entries <= COPIED_FACTOR
-            self._inverse = Inverse(numbering, cells.width, matrix, held, rows, modes, copied)
-        self._corrected = CorrectedFactor(numbering, self._inverse, springs)
-        self._solve = self._corrected.solve
+            self._inverse = self._inverted(matrix, others, held, springs)
+        self.follow(springs)
+        self._solve = self._inverse.solve
         if coarse:
             fine = cells.single.weighted(approximation.first, approximation.second)
             self._solve = VCycle(fine, approximation.others, pinned, coarse, self._solve)
 
     def follow(self, springs: Array) -> None:
         """Update for a change of the links' stiffness, without a new factorisation."""
-        if self._links and self._corrected.changes(springs) <= MOST_CORRECTIONS:
-            self._corrected.update(self._free_rows, springs)
+        if self._links and self._inverse:
+            self._inverse.follow(springs)
 
     def solve(self, load: Array) -> Array:
         assert self._solve is not None
@@ -103,6 +109,21 @@ class Preconditioner:
             result.array[:] = self.solve(load.array_r)
         else:
             np.divide(load.array_r, self.diagonal, out=result.array)
+
+    def _inverted(
+        self, matrix: sparse.bsr_array, others: sparse.csr_array, held: Mask, springs: Array
+    ) -> Factor | CorrectedFactor:
+        numbering, width, coarse = self._numbering, self._cells.width, self._coarse
+        if self._is_dissected:
+            links = self._links.rows if self._links else sparse.csr_array((0, len(held)))
+            return Factor(numbering, matrix, others, held, links, np.float32 if coarse else np.float64)
+        measures, rows = self._links.without(held, springs) if self._links else (None, None)
+        owned = coarse.node[: numbering.owned] if coarse else np.arange(numbering.owned)
+        modes = low_energy_modes(self._cells.domain, width, owned) if self.method.algebraic else None
+        local = matrix.tocsr() + others if others.nnz else matrix.tocsr()
+        return CorrectedFactor(
+            numbering, Inverse(numbering, width, local, held, rows, modes), measures, springs
+        )
 
     def _to_fine(self, coarse: CoarseSpace) -> sparse.csr_array:
         return sparse.kron(coarse.to_fine, sparse.eye_array(self._cells.width), "csr")

@@ -125,9 +125,7 @@ class Equilibrium(Physics[Mechanical]):
                 * np.array(structure.active)[domain.region_node_pour]
             )
             step_springs = structure.springs_in_step(share)
-            tangent = self._increments.tangent(
-                structure, response, sum((m for m in step_springs if m.nnz), bond.matrix)
-            )
+            tangent = self._increments.tangent(structure, response, step_springs, bond.stiffness)
             held = old.concrete.stress - kernels.hooke(response.free_strain, tangent.bulk, tangent.shear)
             inner = self._inner_force(held, old.steel - bond.modulus * bond.free_strain, old.springs)
             stored = np.einsum("cqi,cqi,cq->", held, held, domain.point_volumes / response.modulus)

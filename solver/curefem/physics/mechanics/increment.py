@@ -8,6 +8,7 @@ from scipy import sparse
 from curefem.case.solver import SolverSettings
 from curefem.constants import Array
 from curefem.errors import SolveError
+from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.linear.backends import make_solver
 from curefem.fem.linear.correction import SpringLinks
@@ -15,6 +16,7 @@ from curefem.fem.linear.preconditioner import PreconditionerMatrix
 from curefem.fem.linear.solver import Solver, System, Tolerances
 from curefem.fem.operators import LinearMap
 from curefem.fem.parallel import reduced
+from curefem.physics.mechanics.bar_strain import BarStiffness
 from curefem.physics.mechanics.first_guess import GalerkinGuess
 from curefem.physics.mechanics.material import Response
 from curefem.physics.mechanics.reactions import ReactionCorrection
@@ -25,11 +27,12 @@ from curefem.physics.mechanics.structure import FLUID, Structure
 from curefem.profiling import timed
 
 TOLERANCE = 1e-3  # of each step's displacement, in the energy norm
+_SOFT = 1e-3  # of a prop: the springs that hold, in a factor, what only props hold
 
 
 @dataclass(frozen=True, eq=False)
 class Tangent:
-    """One step's stiffness, props apart: the concrete's operator, and the sparse matrices beside it."""
+    """One step's stiffness, props apart: the concrete's operator, the steel's, and a sparse matrix."""
 
     structure: Structure
     response: Response
@@ -37,7 +40,8 @@ class Tangent:
     bulk: Array
     shear: Array
     concrete: LinearMap
-    assembled: sparse.csr_array  # springs, steel and `contact`
+    steel: BarStiffness
+    assembled: sparse.csr_array  # springs and `contact`
     contact: sparse.csr_array
 
     def with_contact(self, matrix: sparse.csr_array) -> "Tangent":
@@ -61,19 +65,19 @@ class TangentSystem:
         self._scale: float | None = None
 
     def apply(self, displacement: Array) -> Array:
-        force = self.tangent.concrete @ displacement
-        if self.tangent.assembled.nnz or self.props.any():
-            force += self.others(displacement)
-        return force
+        return self._with_others(displacement, self.tangent.concrete @ displacement)
 
-    def others(self, displacement: Array) -> Array | float:
+    def others(self, displacement: Array) -> Array:
         """The forces of all but the concrete: springs, steel and props."""
-        force = self.tangent.assembled @ displacement if self.tangent.assembled.nnz else 0.0
-        return (
-            force + self._links.force(self.props * self._links.measure(displacement))
-            if self.props.any()
-            else force
-        )
+        return self._with_others(displacement, np.zeros(len(displacement)))
+
+    def _with_others(self, displacement: Array, force: Array) -> Array:
+        self.tangent.steel.add(displacement, force)
+        if self.tangent.assembled.nnz:
+            force += self.tangent.assembled @ displacement
+        if self.props.any():
+            force += self._links.force(self.props * self._links.measure(displacement))
+        return force
 
     def projected(self, force: Array) -> Array:
         """A force summed over the ranks, without its parts on pinned unknowns and free motions."""
@@ -110,13 +114,17 @@ class IncrementSolver:
         self.stiffness = stiffness_operator(domain, settings.backend)
         self._guess = GalerkinGuess(domain.nodes)
         self.solver = make_solver(self.stiffness, "equilibrium", settings.petsc, links, contrast)
+        self._nothing = sparse.csr_array((3 * domain.nodes.size,) * 2)
         self._anchored: tuple[Structure, int] | None = None
 
-    def tangent(self, structure: Structure, response: Response, assembled: sparse.csr_array) -> Tangent:
+    def tangent(
+        self, structure: Structure, response: Response, springs: list[sparse.csr_array], steel: BarStiffness
+    ) -> Tangent:
         presence = np.where(structure.cells[:, None], np.maximum(response.share, FLUID), 0.0)
         moduli = response.moduli(presence * response.modulus)
-        concrete, nothing = self.stiffness.weighted(*lame(*moduli)), sparse.csr_array(assembled.shape)
-        return Tangent(structure, response, presence, *moduli, concrete, assembled, nothing)
+        concrete, acting = self.stiffness.weighted(*lame(*moduli)), [part for part in springs if part.nnz]
+        assembled = sum(acting[1:], acting[0]) if acting else self._nothing
+        return Tangent(structure, response, presence, *moduli, concrete, steel, assembled, self._nothing)
 
     def operator(self, tangent: Tangent, props: Array, motions: FreeMotions) -> TangentSystem:
         return TangentSystem(self._domain, self.solver, tangent, self._links, props, motions)
@@ -134,15 +142,16 @@ class IncrementSolver:
             self._guess.clear()
             self.solver.reset()
 
-        def matrix(modulus: Array, others: sparse.csr_array) -> PreconditionerMatrix:
-            weights = lame(*response.moduli(modulus))
+        def matrix(modulus: Array, others: sparse.csr_array, steel: BarStiffness) -> PreconditionerMatrix:
+            weights, grounds = lame(*response.moduli(modulus)), None
             if motions.count:
-                anchors, chosen = np.zeros(others.shape[0]), motions.anchors()
-                anchors[chosen] = nodes.scatter_reverse(self.stiffness.weighted(*weights).diagonal(), 3)[
-                    chosen
-                ]
-                others = others + sparse.diags_array(anchors)
-            return PreconditionerMatrix(*weights, others)
+                diagonal = nodes.scatter_reverse(self.stiffness.weighted(*weights).diagonal(), 3)
+                others = others + _anchors(motions, diagonal)
+            if structure.motions.count > motions.count:
+                grounds = _anchors(
+                    structure.motions, np.full(others.shape[0], _SOFT * props[props > 0].min())
+                )
+            return PreconditionerMatrix(*weights, others, steel.root() if steel.live.any() else None, grounds)
 
         load = operator.projected(residual)
         owned, unset = load[: 3 * nodes.owned], (response.share[structure.cells] < 1).sum()
@@ -157,11 +166,14 @@ class IncrementSolver:
             operator.apply,
             lambda: matrix(
                 structure.cells[:, None] * response.modulus,
-                structure.all_springs + self._steel.matrix_in(structure.cells) + tangent.contact,
+                structure.all_springs + tangent.contact,
+                self._steel.stiffness_in(structure.cells),
             ),
             structure.pinned,
             usual_iterations=30 if unset else 2,
-            exact_matrix=lambda: matrix(tangent.presence * response.modulus, tangent.assembled),
+            exact_matrix=lambda: matrix(
+                tangent.presence * response.modulus, tangent.assembled, tangent.steel
+            ),
             springs=props,
         )
         tolerances = Tolerances(
@@ -176,3 +188,9 @@ class IncrementSolver:
         """Remember a step's displacement for later guesses, and give its strain."""
         self._guess.add(increment)
         return self.stiffness.strain(increment)
+
+
+def _anchors(motions: FreeMotions, stiffness: Array) -> sparse.csr_array:
+    """Just enough springs to stop these motions, each of its unknown's `stiffness`."""
+    chosen = motions.anchors()
+    return scattered(stiffness[chosen], chosen, chosen, (len(stiffness), len(stiffness)))
