@@ -4,21 +4,22 @@
  * A `vec` holds one number for each cell of a batch, so that all arithmetic runs on LANES cells at once.
  *
  *   nodes     [batch][NODES][LANES]
- *   inverse   [batch][POINTS if curved, else 1][3][3]   d(reference)/dx
+ *   inverse   [batch][POINTS if CURVED, else 1][3][3]   d(reference)/dx, which is diagonal if `shape` is BOXES
  *   weights   [batch][POINTS][2]   times each point's volume: Lame's two moduli, or capacity and conductivity
  *   table     [POINTS][4][NODES]   each function's three slopes and its value; then two 3 x 3 tables in 1D
  */
 #include <string.h>
 
 typedef REAL real;
-typedef real vec __attribute__((vector_size(32), aligned(4), may_alias));
-#define LANES ((int)(32 / sizeof(real)))
+typedef real vec __attribute__((vector_size(VECTOR), aligned(4), may_alias));
+#define LANES ((int)(VECTOR / sizeof(real)))
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 9")
+#define UNROLL _Pragma("GCC unroll 16")
 #define EACH(i, count) for (long i = 0; i < (count); i++)
 #define FEW(i, count) UNROLL for (int i = 0; i < (count); i++)
 #define TABLE(q, k, n) table[((q) * 4 + (k)) * NODES + (n)]
-#define INVERSE(b, q) (inverse + 9 * (curved ? (b) * POINTS + (q) : (b)))
+#define INVERSE(b, q) (inverse + 9 * (shape == CURVED ? (b) * POINTS + (q) : (b)))
+enum { SHEARED, CURVED, BOXES };
 
 /* Round-off in `inverse`, multiplied in twice, gives terms too small for a normal float. They change no sum,
  * yet on Intel's processors they slow a loop sixfold. So a loop counts them as zero, then restores the mode. */
@@ -40,15 +41,23 @@ typedef vec Field[WIDTH][4][POINTS]; /* slopes along the reference axes, and the
 
 #if NODES == 27
 /* A quadratic hexahedron's functions are products of three in 1D, so each axis is done by itself. */
-INLINE void along(const real *m, int stride, int transposed, int add, const vec *in, vec *out) {
-    real w[9];
-    FEW(i, 9) w[i] = m[transposed ? i % 3 * 3 + i / 3 : i];
+INLINE void along(const real *m, int is_slope, int stride, int transposed, int add, const vec *in, vec *out) {
+    /* The middle point is the middle node, and the outer ones mirror each other. */
+    real p = m[0], q = m[1], r = m[2], s = m[5];
     FEW(line, 9) {
         int at = line / stride * 3 * stride + line % stride;
-        vec a = in[at], b = in[at + stride], c = in[at + 2 * stride];
+        vec a = in[at], b = in[at + stride], c = in[at + 2 * stride], found[3];
+        if (!is_slope && !transposed)
+            found[0] = q * b + p * a + r * c, found[1] = b, found[2] = q * b + r * a + p * c;
+        else if (!is_slope)
+            found[0] = p * a + r * c, found[1] = b + q * (a + c), found[2] = r * a + p * c;
+        else if (!transposed)
+            found[0] = q * b + p * a + r * c, found[1] = s * (c - a), found[2] = -(q * b + r * a + p * c);
+        else
+            found[0] = p * a - r * c - s * b, found[1] = q * (a - c), found[2] = r * a - p * c + s * b;
         FEW(i, 3) {
-            vec first = add ? out[at + i * stride] + w[3 * i] * a : w[3 * i] * a;
-            out[at + i * stride] = first + w[3 * i + 1] * b + w[3 * i + 2] * c;
+            if (add) found[i] += out[at + i * stride];
+            out[at + i * stride] = found[i];
         }
     }
 }
@@ -56,24 +65,24 @@ INLINE void along(const real *m, int stride, int transposed, int add, const vec 
 static void to_points(const real *table, Nodal u, Field f) {
     const real *values = table + POINTS * 4 * NODES, *slopes = values + 9;
     EACH(i, WIDTH) {
-        along(values, 9, 0, 0, u[i], f[i][3]);
-        along(values, 3, 0, 0, f[i][3], f[i][3]);
-        along(values, 1, 0, 0, f[i][3], f[i][3]);
-        along(slopes, 9, 0, 0, f[i][3], f[i][0]);
-        along(slopes, 3, 0, 0, f[i][3], f[i][1]);
-        along(slopes, 1, 0, 0, f[i][3], f[i][2]);
+        along(values, 0, 9, 0, 0, u[i], f[i][3]);
+        along(values, 0, 3, 0, 0, f[i][3], f[i][3]);
+        along(values, 0, 1, 0, 0, f[i][3], f[i][3]);
+        along(slopes, 1, 9, 0, 0, f[i][3], f[i][0]);
+        along(slopes, 1, 3, 0, 0, f[i][3], f[i][1]);
+        along(slopes, 1, 1, 0, 0, f[i][3], f[i][2]);
     }
 }
 
 static void to_nodes(const real *table, Field f, Nodal u) {
     const real *values = table + POINTS * 4 * NODES, *slopes = values + 9;
     EACH(i, WIDTH) {
-        along(slopes, 9, 1, WIDTH == 1, f[i][0], f[i][3]);
-        along(slopes, 3, 1, 1, f[i][1], f[i][3]);
-        along(slopes, 1, 1, 1, f[i][2], f[i][3]);
-        along(values, 1, 1, 0, f[i][3], f[i][3]);
-        along(values, 3, 1, 0, f[i][3], f[i][3]);
-        along(values, 9, 1, 0, f[i][3], u[i]);
+        along(slopes, 1, 9, 1, WIDTH == 1, f[i][0], f[i][3]);
+        along(slopes, 1, 3, 1, 1, f[i][1], f[i][3]);
+        along(slopes, 1, 1, 1, 1, f[i][2], f[i][3]);
+        along(values, 0, 1, 1, 0, f[i][3], f[i][3]);
+        along(values, 0, 3, 1, 0, f[i][3], f[i][3]);
+        along(values, 0, 9, 1, 0, f[i][3], u[i]);
     }
 }
 #else
@@ -108,25 +117,24 @@ INLINE void scatter(const int *nodes, Nodal u, real *y) {
     }
 }
 
-INLINE void gradient(const vec *inverse, Field f, long q, vec g[WIDTH][3]) {
+INLINE void gradient(const vec *inverse, int boxes, Field f, long q, vec g[WIDTH][3]) {
     FEW(i, WIDTH) FEW(j, 3)
-        g[i][j] = f[i][0][q] * inverse[j] + f[i][1][q] * inverse[3 + j] + f[i][2][q] * inverse[6 + j];
+        g[i][j] = boxes ? f[i][j][q] * inverse[4 * j]
+                        : f[i][0][q] * inverse[j] + f[i][1][q] * inverse[3 + j] + f[i][2][q] * inverse[6 + j];
 }
 
-INLINE void put_flux(const vec *inverse, vec s[WIDTH][3], Field f, long q) {
+INLINE void put_flux(const vec *inverse, int boxes, vec s[WIDTH][3], Field f, long q) {
     FEW(i, WIDTH) FEW(k, 3)
-        f[i][k][q] = s[i][0] * inverse[3 * k] + s[i][1] * inverse[3 * k + 1] + s[i][2] * inverse[3 * k + 2];
+        f[i][k][q] = boxes ? s[i][k] * inverse[4 * k]
+                           : s[i][0] * inverse[3 * k] + s[i][1] * inverse[3 * k + 1] + s[i][2] * inverse[3 * k + 2];
 }
 
-/* One batch's matrices times u, in place. `first` and `second` scale the two weights. */
-static void multiply(const real *table, const vec *inverse, long curved, long b, const vec *weights,
-                     real first, real second, Nodal u) {
-    Field f;
-    to_points(table, u, f);
+INLINE void at_points(const vec *restrict inverse, long shape, long b, const vec *restrict weights, real first,
+                      real second, Field f) {
     EACH(q, POINTS) {
         vec g[WIDTH][3], s[WIDTH][3];
         vec one = first * weights[(b * POINTS + q) * 2], two = second * weights[(b * POINTS + q) * 2 + 1];
-        gradient(INVERSE(b, q), f, q, g);
+        gradient(INVERSE(b, q), shape == BOXES, f, q, g);
 #if WIDTH == 3
         vec swelling = one * (g[0][0] + g[1][1] + g[2][2]);
         FEW(i, 3) FEW(j, 3) s[i][j] = i == j ? (two + two) * g[i][i] + swelling : two * (g[i][j] + g[j][i]);
@@ -134,8 +142,17 @@ static void multiply(const real *table, const vec *inverse, long curved, long b,
         FEW(j, 3) s[0][j] = two * g[0][j];
         f[0][3][q] *= one;
 #endif
-        put_flux(INVERSE(b, q), s, f, q);
+        put_flux(INVERSE(b, q), shape == BOXES, s, f, q);
     }
+}
+
+/* One batch's matrices times u, in place. `first` and `second` scale the two weights. */
+static void multiply(const real *table, const vec *inverse, long shape, long b, const vec *weights,
+                     real first, real second, Nodal u) {
+    Field f;
+    to_points(table, u, f);
+    if (shape == BOXES) at_points(inverse, BOXES, b, weights, first, second, f);
+    else at_points(inverse, shape, b, weights, first, second, f);
     to_nodes(table, f, u);
 }
 
@@ -151,20 +168,20 @@ void pack(long cells, const double *first, const double *second, const double *v
 }
 
 /* y += A x, where x may be numbered by `sources` other than the nodes. */
-void apply(long batches, const int *live, const real *table, const vec *inverse, long curved,
+void apply(long batches, const int *live, const real *table, const vec *inverse, long shape,
            const vec *weights, real first, real second, const int *sources, const int *nodes, const real *x,
            real *y) {
     unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
         Nodal u;
         gather(sources + b * NODES * LANES, x, u);
-        multiply(table, inverse, curved, b, weights, first, second, u);
+        multiply(table, inverse, shape, b, weights, first, second, u);
         scatter(nodes + b * NODES * LANES, u, y);
     }
     restore(mode);
 }
 
-void diagonal(long batches, const int *live, const real *table, const vec *inverse, long curved,
+void diagonal(long batches, const int *live, const real *table, const vec *inverse, long shape,
               const vec *weights, real first, real second, const int *nodes, real *y) {
     unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
@@ -185,7 +202,7 @@ void diagonal(long batches, const int *live, const real *table, const vec *inver
 
 /* Add the matrix between the functions of a `basis` [NODES][NODES], each given by its values at the nodes,
  * into sorted rows of WIDTH x WIDTH blocks. `places` is like `nodes`, with -1 for a function left out. */
-void assemble(long batches, const int *live, const real *table, const vec *inverse, long curved,
+void assemble(long batches, const int *live, const real *table, const vec *inverse, long shape,
               const vec *weights, real first, real second, const real *basis, const int *places,
               const long *starts, const int *columns, real *blocks) {
     unsigned mode = flush_to_zero();
@@ -197,7 +214,7 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
             Nodal u[WIDTH] = {0};
             EACH(i, WIDTH) {
                 EACH(n, NODES) u[i][i][n] += basis[row * NODES + n];
-                multiply(table, inverse, curved, b, weights, first, second, u[i]);
+                multiply(table, inverse, shape, b, weights, first, second, u[i]);
             }
             EACH(column, NODES) if (used[column]) {
                 vec block[WIDTH][WIDTH] = {0};
@@ -221,7 +238,7 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
 /* Tensors are (cells, POINTS, 6), as xx, yy, zz, xy, yz, xz, with true shear strain. */
 static const int ROW[6] = {0, 1, 2, 0, 1, 0}, COLUMN[6] = {0, 1, 2, 1, 2, 2};
 
-void strain(long cells, const real *table, const vec *inverse, long curved, const int *nodes, const real *x,
+void strain(long cells, const real *table, const vec *inverse, long shape, const int *nodes, const real *x,
             real *tensors) {
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
@@ -230,7 +247,7 @@ void strain(long cells, const real *table, const vec *inverse, long curved, cons
         to_points(table, u, f);
         EACH(q, POINTS) {
             vec g[3][3], e[6];
-            gradient(INVERSE(b, q), f, q, g);
+            gradient(INVERSE(b, q), 0, f, q, g);
             FEW(k, 6) e[k] = (g[ROW[k]][COLUMN[k]] + g[COLUMN[k]][ROW[k]]) / 2;
             FEW(l, LANES) if (b * LANES + l < cells)
                 FEW(k, 6) tensors[((b * LANES + l) * POINTS + q) * 6 + k] = e[k][l];
@@ -239,7 +256,7 @@ void strain(long cells, const real *table, const vec *inverse, long curved, cons
 }
 
 /* y += the nodal forces that balance these stresses. */
-void force(long cells, const real *table, const vec *inverse, long curved, const int *nodes,
+void force(long cells, const real *table, const vec *inverse, long shape, const int *nodes,
            const real *volumes, const real *tensors, real *y) {
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
@@ -251,7 +268,7 @@ void force(long cells, const real *table, const vec *inverse, long curved, const
                 FEW(k, 6) t[k][l] = volumes[at] * tensors[at * 6 + k];
             }
             FEW(k, 6) s[ROW[k]][COLUMN[k]] = s[COLUMN[k]][ROW[k]] = t[k];
-            put_flux(INVERSE(b, q), s, f, q);
+            put_flux(INVERSE(b, q), 0, s, f, q);
         }
         to_nodes(table, f, u);
         scatter(nodes + b * NODES * LANES, u, y);

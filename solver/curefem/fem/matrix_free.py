@@ -20,7 +20,7 @@ from scipy import sparse
 
 from curefem.constants import Array, Indices, Mask
 from curefem.fem.domain import Domain
-from curefem.fem.native import library
+from curefem.fem.native import library, vector_bytes
 
 type Reals = NDArray[Any]  # in double precision, or in single for a preconditioner
 _SOURCE = Path(__file__).with_suffix(".c")
@@ -32,7 +32,7 @@ class MatrixFreeOperator:
     def __init__(self, domain: Domain, width: int, degree: int, dtype: type = np.float64) -> None:
         self.domain, self.width, self._degree = domain, width, degree
         self.dtype: np.dtype[Any] = np.dtype(dtype)
-        self.size, self.lanes = width * domain.nodes.size, 32 // self.dtype.itemsize
+        self.size, self.lanes = width * domain.nodes.size, vector_bytes() // self.dtype.itemsize
         element = domain.element
         points, weights = basix.make_quadrature(element.cell_type, degree)
         self.points: Array = np.asarray(points)
@@ -48,7 +48,7 @@ class MatrixFreeOperator:
         self.volumes = domain.point_volumes if degree == domain.quadrature_degree else domain.volumes(degree)
         self.nodes = self.in_batches(domain.cell_nodes, 0)
         inverse = np.linalg.inv(domain.jacobians_at(self.points))
-        self.geometry = self._table(), self._batched(inverse, 0, dtype), inverse.shape[1] > 1
+        self.geometry = self._table(), self._batched(inverse, 0, dtype), _shape(inverse)
 
     @functools.cached_property
     def region_nodes(self) -> NDArray[np.int32]:
@@ -90,6 +90,14 @@ class MatrixFreeOperator:
         values = powers @ np.linalg.inv(np.vander([0, 0.5, 1], increasing=True))
         slopes = powers @ np.diag([1.0, 2.0], 1) @ np.linalg.inv(powers)  # from the values at the points
         return np.concatenate([table.ravel(), values.ravel(), slopes.ravel()]).astype(self.dtype)
+
+
+def _shape(inverse: Array) -> int:
+    """Of the cells, as the kernels number it: sheared, curved, or boxes along the axes."""
+    if inverse.shape[1] > 1:
+        return 1
+    sizes = np.abs(inverse[:, 0])
+    return 2 if (sizes * (1 - np.eye(3)) <= 1e-12 * sizes.max(axis=2, keepdims=True)).all() else 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,9 +63,14 @@ def library(comm: MPI.Intracomm, source: Path, **macros: int | str) -> Library:
     return _loaded[key]
 
 
+def vector_bytes() -> int:
+    """The size of this processor's widest vectors, which each source gets as the macro VECTOR."""
+    return 64 if "avx512f" in _processor()[1] else 32
+
+
 def _built(source: Path, macros: dict[str, int | str], folder: Path) -> Library:
     text = source.read_text(encoding="utf-8")
-    flags = [*_FLAGS, *(f"-D{name}={value}" for name, value in macros.items())]
+    flags = [*_FLAGS, f"-DVECTOR={vector_bytes()}", *(f"-D{name}={value}" for name, value in macros.items())]
     flags += ["-march=native", "-mtune=native"] if _processor()[1] else []
     compiler = os.environ.get("CC"), sysconfig.get_config_vars("CC", "EXT_SUFFIX")
     digest = hashlib.sha256(repr((text, flags, compiler, _processor())).encode()).hexdigest()

@@ -1,36 +1,40 @@
 /* Polynomials fitted around vertices. See recovery.py.
  *
- * Macros: TERMS of a polynomial, and SAMPLES in a cell. Term t is term parents[t] times coordinate axes[t].
+ * Macros: TERMS of a polynomial, and SAMPLES in a cell. Term t is term PARENTS[t] times coordinate AXES[t].
  * `frames` holds each patch's origin and its scale, and `normal` the lower triangle of its normal equations.
  * A `Values` is the up to eight components that are fitted together.
  */
 #include <math.h>
 
-typedef double Half __attribute__((vector_size(32), aligned(8), may_alias));
-typedef struct { Half low, high; } Values;
+typedef double Part __attribute__((vector_size(VECTOR), aligned(8), may_alias));
+typedef struct { Part parts[64 / VECTOR]; } Values;
+typedef double Row __attribute__((vector_size(8 * SAMPLES), aligned(8), may_alias));
 #define EACH(i, count) for (long i = 0; i < (count); i++)
+#define UNROLL _Pragma("GCC unroll 40")
 #define PACKED (TERMS * (TERMS + 1) / 2)
 #define AT(i, j) ((i) * ((i) + 1) / 2 + (j))
-#define ADD(sum, factor, values) ((sum).low += (factor) * (values).low, (sum).high += (factor) * (values).high)
+#define ADD(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] += (factor) * (values).parts[part]
+#define SUBTRACT(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] -= (factor) * (values).parts[part]
 
-static inline void terms_at(const double *points, const double *frame, const int *parents,
-                            const int *axes, double *restrict terms) {
-    double offsets[3][SAMPLES];
-    EACH(i, 3) EACH(s, SAMPLES) offsets[i][s] = (points[3 * s + i] - frame[i]) * frame[3 + i];
-    EACH(s, SAMPLES) terms[s] = 1;
-    for (int t = 1; t < TERMS; t++) {
-        double product[SAMPLES];
-        EACH(s, SAMPLES) product[s] = terms[parents[t] * SAMPLES + s] * offsets[axes[t]][s];
-        EACH(s, SAMPLES) terms[t * SAMPLES + s] = product[s];
+static const int parents[] = {PARENTS}, axes[] = {AXES};
+
+static inline void terms_at(const double *points, const double *frame, double *restrict terms) {
+    Row offsets[3], found[TERMS];
+    UNROLL EACH(i, 3) {
+        UNROLL EACH(s, SAMPLES) offsets[i][s] = points[3 * s + i];
+        offsets[i] = (offsets[i] - frame[i]) * frame[3 + i];
     }
+    found[0] = (Row){0} + 1;
+    UNROLL for (int t = 1; t < TERMS; t++) found[t] = found[parents[t]] * offsets[axes[t]];
+    UNROLL EACH(t, TERMS) ((Row *)terms)[t] = found[t];
 }
 
-/* Each of `pairs` is a cell and a patch that it belongs to. */
+/* Each of `pairs` is a cell and a patch that it belongs to, in the order of the patches. */
 void add_normal(long pairs, const long *cells, const long *patches, const double *points, const double *frames,
-                const int *parents, const int *axes, double *restrict normal) {
+                double *restrict normal) {
     EACH(k, pairs) {
         double terms[TERMS][SAMPLES], turned[SAMPLES][TERMS], *own = normal + PACKED * patches[k];
-        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], parents, axes, *terms);
+        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], *terms);
         EACH(t, TERMS) EACH(s, SAMPLES) turned[s][t] = terms[t][s];
         EACH(i, TERMS) EACH(j, i + 1) {
             double sum = 0;
@@ -40,18 +44,20 @@ void add_normal(long pairs, const long *cells, const long *patches, const double
     }
 }
 
-static void substitute(const double *factor, Values *x) {
-    EACH(i, TERMS) {
-        Values rest = x[i], found = {0};
-        EACH(j, i) ADD(rest, -factor[AT(i, j)], x[j]);
-        ADD(found, factor[AT(i, i)], rest);
-        x[i] = found;
-    }
-    for (long i = TERMS - 1; i >= 0; i--) {
+static void substitute(const double *restrict factor, Values *restrict given) {
+    Values x[TERMS];
+    UNROLL EACH(i, TERMS) x[i] = given[i];
+    UNROLL EACH(i, TERMS) {
         Values found = {0};
         ADD(found, factor[AT(i, i)], x[i]);
         x[i] = found;
-        EACH(j, i) ADD(x[j], -factor[AT(i, j)], found);
+        UNROLL for (long j = i + 1; j < TERMS; j++) SUBTRACT(x[j], factor[AT(j, i)], found);
+    }
+    UNROLL for (long i = TERMS - 1; i >= 0; i--) {
+        Values found = {0};
+        ADD(found, factor[AT(i, i)], x[i]);
+        given[i] = found;
+        UNROLL EACH(j, i) SUBTRACT(x[j], factor[AT(i, j)], found);
     }
 }
 
@@ -82,41 +88,39 @@ void factorise(long patches, double *normal, double *conditions) {
     }
 }
 
-void add_moments(long pairs, const long *cells, const long *patches, const double *points,
-                 const double *frames, const int *parents, const int *axes, const double *samples,
+void find_moments(long pairs, const long *cells, const long *patches, const double *points,
+                 const double *frames, const double *samples,
                  double *restrict moments) {
+    Values sums[TERMS] __attribute__((aligned(64))) = {0};
     EACH(k, pairs) {
-        double terms[TERMS][SAMPLES];
-        const Values *values = (const Values *)samples + SAMPLES * cells[k];
-        Values *own = (Values *)moments + TERMS * patches[k];
-        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], parents, axes, *terms);
-        EACH(t, TERMS) {
-            Values sum = own[t];
-            EACH(s, SAMPLES) ADD(sum, terms[t][s], values[s]);
-            own[t] = sum;
+        double terms[TERMS][SAMPLES] __attribute__((aligned(64)));
+        Values values[SAMPLES];
+        UNROLL EACH(s, SAMPLES) values[s] = ((const Values *)samples)[SAMPLES * cells[k] + s];
+        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], *terms);
+        UNROLL EACH(t, TERMS) {
+            Values sum = sums[t];
+            UNROLL EACH(s, SAMPLES) ADD(sum, terms[t][s], values[s]);
+            sums[t] = sum;
         }
+        if (k + 1 == pairs || patches[k + 1] != patches[k])
+            EACH(t, TERMS) ((Values *)moments)[TERMS * patches[k] + t] = sums[t], sums[t] = (Values){0};
     }
 }
 
 /* Solve each patch's polynomial, and add it with a weight to each region node that its row lists. */
-void add_fits(long patches, const double *normal, const double *frames, const int *parents, const int *axes,
-              double *moments, const long *starts, const long *nodes, const double *weights,
+void add_fits(long patches, const double *normal, const double *frames, double *moments, const long *starts, const long *nodes, const double *weights,
               const double *points, double *restrict result) {
     EACH(p, patches) {
         Values *fit = (Values *)moments + TERMS * p;
         if (starts[p] < starts[p + 1]) substitute(normal + PACKED * p, fit);
         for (long first = starts[p]; first < starts[p + 1]; first += SAMPLES) {
             long count = starts[p + 1] - first < SAMPLES ? starts[p + 1] - first : SAMPLES;
-            double places[SAMPLES][3] = {0}, terms[TERMS][SAMPLES];
+            double places[SAMPLES][3] = {0}, terms[TERMS][SAMPLES] __attribute__((aligned(64)));
             EACH(s, count) EACH(i, 3) places[s][i] = points[3 * nodes[first + s] + i];
-            terms_at(*places, frames + 6 * p, parents, axes, *terms);
-            EACH(s, count) {
-                Values even = {0}, odd = {0}, *own = (Values *)result + nodes[first + s];
-                EACH(t, TERMS / 2) ADD(even, terms[2 * t][s], fit[2 * t]), ADD(odd, terms[2 * t + 1][s], fit[2 * t + 1]);
-                ADD(even, 1, odd);
-                ADD(*own, weights[first + s], even);
-            }
+            terms_at(*places, frames + 6 * p, *terms);
+            Values sums[SAMPLES] = {0};
+            EACH(t, TERMS) UNROLL EACH(s, SAMPLES) ADD(sums[s], terms[t][s], fit[t]);
+            EACH(s, count) ADD(((Values *)result)[nodes[first + s]], weights[first + s], sums[s]);
         }
     }
 }
-_Static_assert(TERMS % 2 == 0, "add_fits takes the terms in pairs");

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import basix
 import numpy as np
-from numpy.typing import NDArray
 
 from curefem.constants import Array, Indices
 from curefem.fem.assembly import scattered
@@ -44,14 +43,17 @@ class Recovery:
         samples = basix.make_quadrature(element.cell_type, 2)[0] if quadratic else element.centre[None]
         self._to_samples = point_basis(domain, samples)
         powers = _powers(_patch_degree(domain.body) if quadratic else 1)
-        terms = _terms(powers)
-        self._width, count = len(terms[0]), len(samples)
-        self._loops = library(domain.comm, Path(__file__).with_suffix(".c"), TERMS=self._width, SAMPLES=count)
+        self._width, count = len(powers), len(samples)
+        self._loops = library(
+            domain.comm, Path(__file__).with_suffix(".c"), TERMS=self._width, SAMPLES=count, **_terms(powers)
+        )
 
         vertices = domain.body.cells[domain.original, : linear.vertex_count]
         inner = ~np.isin(vertices, _vertices_on_joints_and_faces(domain, pour_of))
         cell, corner = np.nonzero(inner)
         self._patches, patch = Numbering.from_keys(domain.comm, vertices[inner])
+        order = np.argsort(patch, kind="stable")
+        cell, corner, patch = cell[order], corner[order], patch[order]
         points, frames = domain.positions(samples), np.zeros((self._patches.size, 6))
         frames[patch, :3] = domain.cell_geometry[cell, corner]
         squares = ((points[cell] - frames[patch, None, :3]) ** 2).mean(axis=1)
@@ -59,8 +61,8 @@ class Recovery:
         np.add.at(totals, patch, np.column_stack([squares, np.ones(len(cell))]))
         totals = self._patches.scatter_reverse(totals, 4)
         frames[:, 3:] = np.sqrt(totals[:, 3:] / totals[:, :3])
-        self._shapes = frames, *terms
-        self._pairs = len(cell), np.ascontiguousarray(cell), patch, points, *self._shapes
+        self._frames = frames
+        self._pairs = len(cell), cell, patch, points, frames
 
         self._factors = np.zeros((len(frames), self._width * (self._width + 1) // 2))
         conditions = np.zeros(len(frames))
@@ -111,14 +113,12 @@ class Recovery:
         components = first + np.arange(_TOGETHER)
         samples = np.zeros((len(values), len(self._to_samples), _TOGETHER))
         samples[:, :, : values.shape[2]] = self._to_samples @ values
-        moments = np.zeros((self._patches.size, self._width * _TOGETHER))
-        self._loops.add_moments(*self._pairs, samples, moments)
+        moments = np.empty((self._patches.size, self._width * _TOGETHER))
+        self._loops.find_moments(*self._pairs, samples, moments)
         self._patches.scatter_reverse_in_place(moments, moments.shape[1])
         self._of_patches.clear_moments(moments.reshape(-1, self._width, _TOGETHER), components)
         result, points = self._own @ samples.reshape(-1, _TOGETHER), self._domain.region_node_points
-        self._loops.add_fits(
-            len(moments), self._factors, *self._shapes, moments, *self._blend, points, result
-        )
+        self._loops.add_fits(len(moments), self._factors, self._frames, moments, *self._blend, points, result)
         self._of_region_nodes.clear_moments(result[:, None], components)
         return result[:, : values.shape[2]]
 
@@ -127,11 +127,12 @@ def _powers(degree: int) -> list[tuple[int, ...]]:
     return [p for p in itertools.product(range(4), repeat=3) if sum(p) <= degree]
 
 
-def _terms(powers: list[tuple[int, ...]]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _terms(powers: list[tuple[int, ...]]) -> dict[str, str]:
     """For each term of the polynomial, an earlier one and the coordinate that multiplies it."""
     axes = np.argmax(powers, axis=1)
     lower = np.maximum(powers - np.eye(3, dtype=int)[axes], 0)
-    return np.array([powers.index(tuple(p)) for p in lower], np.int32), axes.astype(np.int32)
+    parents = [powers.index(tuple(p)) for p in lower]
+    return {"PARENTS": ",".join(map(str, parents)), "AXES": ",".join(map(str, axes))}
 
 
 def _patch_degree(body: Mesh) -> int:

@@ -31,8 +31,8 @@ def largest_principal(tensors: Array) -> Array:
 
 def along(tensors: Array, directions: Array) -> Array:
     """The normal component in each of these directions."""
-    products = directions[..., [0, 1, 2, 0, 1, 0]] * directions[..., [0, 1, 2, 1, 2, 2]] * [1, 1, 1, 2, 2, 2]
-    return (tensors * products).sum(axis=-1)
+    (x, y, z), (xx, yy, zz, xy, yz, xz) = np.moveaxis(directions, -1, 0), np.moveaxis(tensors, -1, 0)
+    return x * (xx * x + 2 * (xy * y + xz * z)) + y * (yy * y + 2 * yz * z) + zz * z * z
 
 
 def capped(tensors: Array, limits: Array) -> Array:

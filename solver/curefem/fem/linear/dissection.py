@@ -10,7 +10,7 @@ from curefem.constants import Indices
 from curefem.fem.native import Library
 
 # A supernode takes in a node for up to this many more zeros, or this share of its entries.
-_FEW_ZEROS, _ZERO_SHARE = 100, 0.04
+_FEW_ZEROS, _ZERO_SHARE = 500, 0.04
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """Limited-memory BFGS, to minimise a convex energy of which only the gradient is known."""
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from curefem.constants import Array
 from curefem.fem.parallel import Numbering, reduced
@@ -20,20 +20,23 @@ class LBFGS:
 
     def __init__(self, numbering: Numbering, width: int, inverse: Callable[[Array], Array]) -> None:
         self._comm, self._owned, self._inverse = numbering.comm, numbering.owned * width, inverse
-        self._pairs: deque[tuple[Array, Array, float]] = deque(maxlen=MEMORY)
+        self._steps, self._changes = np.empty((2, MEMORY, numbering.size * width))
+        self._rows: list[int] = []  # of the pairs, from the oldest on
+        self._works = np.zeros((MEMORY, MEMORY))  # by row: a step times its own change, or a later one
 
     def dot(self, first: Array, second: Array) -> float:
         return float(reduced(self._comm, np.array([first[: self._owned] @ second[: self._owned]]))[0])
 
     def direction(self, gradient: Array) -> Array:
-        rest, amounts = gradient.copy(), []
-        for step, change, curvature in reversed(self._pairs):
-            amounts.append(self.dot(step, rest) / curvature)
-            rest -= amounts[-1] * change
-        found = self._inverse(rest)
-        for (step, change, curvature), amount in zip(self._pairs, reversed(amounts), strict=True):
-            found += (amount - self.dot(change, found) / curvature) * step
-        return -found
+        """The two loops of the recursion, each as one triangular solve (Byrd, Nocedal and Schnabel, 1994)."""
+        if not (rows := self._rows):
+            return -self._inverse(gradient)
+        steps, changes, place = self._steps[: len(rows)], self._changes[: len(rows)], np.argsort(rows)
+        works = np.triu(self._works[np.ix_(rows, rows)])
+        amounts = solve_triangular(works, self._dots(steps, gradient)[rows], check_finite=False)
+        found = self._inverse(gradient - amounts[place] @ changes)
+        left = works.diagonal() * amounts - self._dots(changes, found)[rows]
+        return -found - solve_triangular(works, left, trans="T", check_finite=False)[place] @ steps
 
     def line_search(
         self, place: Array, gradient: Array, direction: Array, at: Callable[[Array], Array]
@@ -54,5 +57,11 @@ class LBFGS:
                 length = low[0] + (high[0] - low[0]) * float(np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85))
         curvature = self.dot(step, found - gradient)
         if curvature > -1e-3 * self.dot(step, gradient):
-            self._pairs.append((step, found - gradient, curvature))
+            row = len(self._rows) if len(self._rows) < MEMORY else self._rows.pop(0)
+            self._rows.append(row)
+            self._steps[row], self._changes[row], count = step, found - gradient, len(self._rows)
+            self._works[:count, row] = self._dots(self._steps[:count], self._changes[row])
         return place + step, found
+
+    def _dots(self, rows: Array, vector: Array) -> Array:
+        return reduced(self._comm, rows[:, : self._owned] @ vector[: self._owned])

@@ -4,15 +4,15 @@
  * functions along its bar, padded to whole vectors. `order` gives its place in the arrays of the caller.
  */
 typedef double real;
-typedef real vec __attribute__((vector_size(32), aligned(4), may_alias));
-#define LANES ((int)(32 / sizeof(real)))
+typedef real vec __attribute__((vector_size(VECTOR), aligned(4), may_alias));
+#define LANES ((int)(VECTOR / sizeof(real)))
 #define VECTORS ((NODES + LANES - 1) / LANES)
 #define INLINE static inline __attribute__((always_inline))
 #define EACH(i, count) for (long i = 0; i < (count); i++)
 #define POINTS(p, g) for (long p = starts[g]; p < starts[g + 1]; p++)
 
 INLINE void gather(const int *nodes, const real *d, const real *x, real *along) {
-    EACH(n, NODES) along[n] = d[0] * x[3L * nodes[n]] + d[1] * x[3L * nodes[n] + 1] + d[2] * x[3L * nodes[n] + 2];
+    EACH(i, 3) if (d[i] != 0) EACH(n, NODES) along[n] += d[i] * x[3L * nodes[n] + i];
 }
 
 INLINE void scatter(const int *nodes, const real *d, const real *along, real *y) {
@@ -21,10 +21,9 @@ INLINE void scatter(const int *nodes, const real *d, const real *along, real *y)
 
 INLINE real dot(const vec *a, const vec *b) {
     vec sum = {0};
-    real total = 0;
     EACH(k, VECTORS) sum += a[k] * b[k];
-    EACH(l, LANES) total += sum[l];
-    return total;
+    real total = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    return LANES == 4 ? total : total + ((sum[4 % LANES] + sum[5 % LANES]) + (sum[6 % LANES] + sum[7 % LANES]));
 }
 
 void strain(long groups, const long *starts, const long *order, const int *nodes, const real *directions,

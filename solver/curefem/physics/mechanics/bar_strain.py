@@ -9,17 +9,15 @@ from scipy import sparse
 from curefem.constants import Array
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
-from curefem.fem.native import library
+from curefem.fem.native import library, vector_bytes
 from curefem.mesh.sampling import Samples
-
-_LANES = 4
 
 
 class BarStrain:
     """At `samples` in this rank's cells. Forces are this rank's own part."""
 
     def __init__(self, domain: Domain, samples: Samples) -> None:
-        count, self.size = len(domain.element.nodes), 3 * domain.nodes.size
+        count, lanes, self.size = len(domain.element.nodes), vector_bytes() // 8, 3 * domain.nodes.size
         self.loops = library(domain.comm, Path(__file__).with_suffix(".c"), NODES=count)
         self.order = np.lexsort([*samples.direction.T, samples.cell])
         samples = samples[self.order]
@@ -30,7 +28,7 @@ class BarStrain:
             domain.cell_nodes[cells[first]].astype(np.int32),
             samples.direction[first],
         )
-        self._slopes = np.zeros((len(cells), -(-count // _LANES) * _LANES))
+        self._slopes = np.zeros((len(cells), -(-count // lanes) * lanes))
         for start in range(0, len(cells), 10_000):  # in pieces, for the memory
             part = slice(start, start + 10_000)
             places = samples.reference[part]

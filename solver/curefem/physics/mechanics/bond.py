@@ -8,6 +8,7 @@ import numpy as np
 from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.domain import Domain
+from curefem.fem.native import Library
 from curefem.fem.nearest import Nearest
 from curefem.fem.parallel import reduced
 from curefem.laws.cracking import Crossing, crack_spacing
@@ -38,8 +39,8 @@ class _LayerPoints:
 class BondZones:
     """For each quadrature point, flattened, the nearest bars that run roughly along x, y and z."""
 
-    def __init__(self, domain: Domain, problem: Problem) -> None:
-        self._domain, self._problem = domain, problem
+    def __init__(self, domain: Domain, problem: Problem, loops: Library) -> None:
+        self._domain, self._problem, self._loops = domain, problem, loops
         self._centres, self._edges = _subcells(domain)
         count = domain.point_volumes.size
         layers = [
@@ -47,7 +48,9 @@ class BondZones:
             for bars in problem.structure.bars
             for layer in bars.layers
         ]
-        self._share, sums = np.zeros((count, 3)), np.zeros((count, 3, 4))
+        self._layers, sums = np.zeros((count, 3, 7)), np.zeros((count, 3, 4))
+        self._direction = self._layers[:, :, :3]
+        self._stiffness, self._share, self._ratio, self._frequency = np.moveaxis(self._layers[:, :, 3:], 2, 0)
         for near in layers:
             place, steel = (near.points, near.axis), near.share * near.steel
             self._share[place] = np.maximum(self._share[place], near.share)
@@ -55,9 +58,7 @@ class BondZones:
             sums[place] += np.column_stack(
                 [steel, steel * layer.modulus, steel / layer.diameter, steel * near.cover]
             )
-        self._direction, nearest = np.zeros((count, 3, 3)), np.full((count, 3), np.inf)
-        self._stiffness, self._frequency = np.zeros((2, count, 3))
-        self._ratio = np.zeros((count, 3))
+        nearest = np.full((count, 3), np.inf)
         for near in layers:
             place = near.points, near.axis
             ratio, stiffness, bond, covers = self._together(near, sums[place], self._share[place]).T
@@ -72,14 +73,9 @@ class BondZones:
 
     def crossing(self, points: Indices, normals: Array) -> tuple[Crossing, Array]:
         """The steel across a crack at each point, and its ratio. Spacings add as in EN 1992-1-1, eq. 7.15."""
-        cosines = np.abs(np.einsum("pai,pi->pa", self._direction[points], normals))
-        stiffness, share, ratio = (
-            (values[points] * cosines**2).sum(axis=1)
-            for values in (self._stiffness, self._share, self._ratio)
-        )
-        return Crossing(
-            stiffness, (self._frequency[points] * cosines).sum(axis=1), np.minimum(share, 1)
-        ), ratio
+        stiffness, share, ratio, frequency = sums = np.empty((4, len(points)))
+        self._loops.crossing(len(points), points, normals, self._layers, sums)
+        return Crossing(stiffness, frequency, np.minimum(share, 1)), ratio
 
     def mean_over_spacing(self, points: Indices, normals: Array, strains: Array) -> Array:
         """The crack strain across each crack, as a mean over one spacing of the bars that cross it best."""

@@ -6,12 +6,14 @@ then lowers the strengths to suit the openings, and the two alternate until they
 
 import math
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.domain import Domain
+from curefem.fem.native import library
 from curefem.fem.parallel import largest, reduced
 from curefem.laws import cracking as laws
 from curefem.mesh.reference import HEXAHEDRON
@@ -34,6 +36,7 @@ class Cracking:
 
     def __init__(self, domain: Domain, problem: Problem) -> None:
         self.domain, self._problem = domain, problem
+        self.loops = library(domain.comm, Path(__file__).with_suffix(".c"))
         self._strength_factor = 1 - SCATTER * (domain.original * (math.sqrt(5) - 1) / 2 % 1)[:, None]
 
     def strengths(self, response: Response) -> Array:
@@ -48,10 +51,9 @@ class Cracking:
 
     def begins(self, stress: Array, response: Response) -> bool:
         """Whether this stress cracks whole concrete anywhere."""
-        from curefem.physics.mechanics import crack_kernels
-
-        limits = np.minimum(self.strengths(response), _UNBREAKABLE).ravel()
-        return bool(self.domain.comm.allreduce(int(crack_kernels.any_reaches(stress.reshape(-1, 6), limits))))
+        limits, found = np.minimum(self.strengths(response), _UNBREAKABLE), np.zeros(1, dtype=np.int64)
+        self.loops.any_reaches(limits.size, stress, limits, found)
+        return bool(self.domain.comm.allreduce(int(found[0])))
 
     def energies(self, age: Array) -> Array:
         found = np.ones(age.shape)
@@ -83,18 +85,15 @@ class Cracking:
 
         A quadratic cell could gather its strain on some of its points. The mean makes all of it the band.
         """
-        domain, (cell, point) = self.domain, np.divmod(points, len(self.domain.quadrature_points))
+        domain, (others, weights), count = self.domain, self._lines, len(points)
+        axis, (length, mean) = np.zeros(count, dtype=np.int64), np.empty((2, count))
         if domain.element.shape == HEXAHEDRON:
-            slopes = np.abs(np.einsum("pai,pi->pa", self._inverse[cell, point], normals))
-            axis, length = slopes.argmax(axis=1), 1 / slopes.max(axis=1)
+            self.loops.steepest(count, points, normals, self._inverse, axis, length)
         else:
-            axis, length = (
-                0 * point,
-                np.ptp(np.einsum("pni,pi->pn", domain.cell_geometry[cell], normals), axis=1),
-            )
-        others, weights = self._lines
-        mean = np.einsum("pk,pkc->pc", weights[axis, point], strains[cell[:, None], others[axis, point]])
-        return length, np.maximum(tensors.along(mean, normals), 0)
+            corners = domain.cell_geometry[points // others.shape[1]]
+            length = np.ptp(np.einsum("pni,pi->pn", corners, normals), axis=1)
+        self.loops.line_means(count, points, normals, axis, *others.shape[1:], others, weights, strains, mean)
+        return length, np.maximum(mean, 0)
 
     def without_overshoot(self, points: Indices, normals: Array, strains: Array, opening: Array) -> Array:
         """The `opening` of each crack's cell, or in tetrahedra that of the band around it if that is less."""
@@ -110,11 +109,13 @@ class Cracking:
 
     @cached_property
     def bond(self) -> BondZones:
-        return BondZones(self.domain, self._problem)
+        return BondZones(self.domain, self._problem, self.loops)
 
     @cached_property
     def _inverse(self) -> Array:
-        return np.linalg.inv(self.domain.jacobians)
+        domain = self.domain
+        inverse = np.linalg.inv(domain.jacobians_at(domain.quadrature_points))
+        return np.ascontiguousarray(np.broadcast_to(inverse, domain.jacobians.shape))
 
     @cached_property
     def _lines(self) -> tuple[Indices, Array]:
@@ -127,7 +128,9 @@ class Cracking:
             in_line = [~np.delete(apart, axis, axis=2).any(axis=2) for axis in range(3)]
             others = np.array([np.nonzero(line)[1].reshape(len(reference), -1) for line in in_line])
         weights = self.domain.quadrature_weights[others]
-        return others, weights / weights.sum(axis=2, keepdims=True)
+        return np.ascontiguousarray(others), np.ascontiguousarray(
+            weights / weights.sum(axis=2, keepdims=True)
+        )
 
 
 class CrackStep:
@@ -137,7 +140,7 @@ class CrackStep:
         self, cracking: Cracking, start: Cracks, response: Response, moduli: tuple[Array, Array], time: float
     ) -> None:
         self._cracking, self._moduli, self._time = cracking, moduli, time
-        self._shut = kernels.hooke(start.strain, *moduli)  # what shutting the cracks would add to the stress
+        self.shut = kernels.hooke(start.strain, *moduli)  # what shutting the cracks would add to the stress
         self._whole = np.minimum(cracking.strengths(response), _UNBREAKABLE).ravel()
         self._energy = cracking.energies(response.age).ravel()
         self._compliance_volume = (cracking.domain.point_volumes / response.modulus).ravel()
@@ -148,41 +151,40 @@ class CrackStep:
         self._old = old
         self._strains, self._frames = old.strain.copy(), old.frames.reshape(-1, 3, 3).copy()
         self._openings, self._softenings = np.zeros((old.count.size, 3)), 0
-        self._strength = np.repeat(self._whole[:, None], 3, axis=1)
+        self._tried, self._is_old = (old.count.ravel() > 0).astype(np.int32), old.reach.reshape(-1, 3) > 0
+        self._strength, self._limit = np.repeat(self._whole[:, None], 3, axis=1), self._whole.copy()
+        self._place: tuple[Indices, ...] = (np.zeros(0, dtype=int),) * 2
         self.soften()
 
-    def stress(self, unchanged: Array) -> Array:
-        """The stress, given what it would be if no crack moved."""
-        from curefem.physics.mechanics import crack_kernels
-
-        stress, old = unchanged + self._shut, self._old
-        crack_kernels.return_map(
-            stress.reshape(-1, 6),
-            *(modulus.ravel() for modulus in self._moduli),
-            old.count.ravel(),
-            old.frames.reshape(-1, 3, 3),
-            old.reach.reshape(-1, 3),
-            self._strength,
-            old.sliding.reshape(-1, 3),
-            self._frames,
-            self._openings,
-            self._strains.reshape(-1, 6),
-        )
-        return stress
+    def stress(self, strain: Array, base: Array) -> Array:
+        """In place of the step's `strain`. With no strain and all cracks shut, it would be `base`."""
+        old = self._old
+        known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
+        found = self._tried, self._frames, self._openings, self._strains
+        self._cracking.loops.return_map(len(self._limit), strain, base, *self._moduli, *known, *found)
+        return strain
 
     def overstress(self, before: Array, after: Array) -> float:
         """The largest rise of principal stress to beyond the strength, as a multiple of the strength."""
-        old, new = (tensors.largest_principal(stress).ravel() / self._whole for stress in (before, after))
+        rising = np.flatnonzero(np.abs(after).reshape(-1, 6) @ np.ones(6) > self._whole)  # all that can be
+        old, new = (
+            tensors.largest_principal(stress.reshape(-1, 6)[rising]) / self._whole[rising]
+            for stress in (before, after)
+        )
         return largest(self._cracking.domain.comm, (new - np.maximum(old, 0))[new > 1])
 
     def soften(self) -> None:
         """Give each crack the strength that goes with the widest that it has been, up to the last trial."""
         cracking, old = self._cracking, self._old
-        self._place = points, _ = np.nonzero((old.reach.reshape(-1, 3) > 0) | (self._openings > 0))
-        normals, whole = self._frames[self._place], self._whole[points]
+        if self._softenings < _MOST_RECOVERIES:
+            points = self._place[0]
+            self._strength[self._place] = self._limit[points] = self._whole[points]
+        flat = np.flatnonzero(self._is_old | (self._openings > 0))
+        self._place = points, _ = np.divmod(flat, 3)
+        normals, whole = self._frames.reshape(-1, 3).take(flat, axis=0), self._whole[points]
         self._band, self._mean = cracking.band(points, normals, self._strains)
         self._steel, self._ratio = cracking.bond.crossing(points, normals)
-        self._peak = np.maximum(old.peak.reshape(-1, 3)[self._place], self._mean)
+        self._peak = np.maximum(old.peak.ravel()[flat], self._mean)
         width = laws.width(self._peak, self._band, whole, self._steel, self._peak)
         left = laws.fading(np.maximum(self._time - old.since.ravel()[points], 0), self._steel)
         cohesion = laws.cohesion(width, whole, self._energy[points])
@@ -190,17 +192,16 @@ class CrackStep:
             left * laws.stiffening(width, whole, self._steel) * (1 - cohesion),
             left * cohesion,
         )
-        strength = np.repeat(self._whole[:, None], 3, axis=1)
-        strength[self._place] = whole * np.maximum(cohesion + self._steel.share * self._bonded, 1e-6)
-        self._softenings += 1
-        self._strength = (
-            strength if self._softenings <= _MOST_RECOVERIES else np.minimum(strength, self._strength)
-        )
+        strength = whole * np.maximum(cohesion + self._steel.share * self._bonded, 1e-6)
+        if self._softenings >= _MOST_RECOVERIES:
+            strength = np.minimum(strength, self._strength.ravel()[flat])
+        self._strength.ravel()[flat], self._softenings = strength, self._softenings + 1
+        np.minimum.at(self._limit, points, strength)
 
     @property
     def scale(self) -> float:
         """Twice the elastic energy that the cracked concrete held at its strength."""
-        points = np.unique(self._place[0])
+        points = self._place[0][np.diff(self._place[0], prepend=-1) > 0]
         return float(
             reduced(
                 self._cracking.domain.comm,
@@ -215,11 +216,12 @@ class CrackStep:
     def result(self) -> Cracks:
         """After a last `soften` and `stress`."""
         old, shape = self._old, self._old.reach.shape
-        strength = self._strength
+        strength = self._strength.copy()
         self.soften()
         place, points = self._place, self._place[0]
         reach = np.maximum(old.reach, self._openings.reshape(shape))
-        count = np.maximum(old.count, ((reach > 0) * [1, 2, 3]).max(axis=2))
+        count = old.count.copy()
+        np.maximum.at(count.ravel(), points, place[1] + 1)
         peak, sliding, width, bridging = np.zeros((4, len(self._openings), 3))
         around = self._cracking.bond.mean_over_spacing(points, self._frames[place], self._strains)
         peak[place] = self._peak
@@ -237,9 +239,11 @@ class CrackStep:
         )
         grip = np.maximum(strength[place], laws.interlock(self._steel) * self._whole[points])
         sliding[place] = self._openings[place] / grip
+        frames = old.frames.copy()
+        frames.reshape(-1, 3, 3)[points] = self._frames[points]
         return Cracks(
             strain=self._strains.copy(),
-            frames=np.where((count > 0)[..., None, None], self._frames.reshape(*shape, 3), np.eye(3)),
+            frames=frames,
             count=count,
             since=np.where(count > 0, np.minimum(old.since, self._time), np.inf),
             reach=reach,

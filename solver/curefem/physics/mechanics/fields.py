@@ -126,9 +126,12 @@ def _stored(
     layout, bars = domain.layout, joined([bars.samples for bars in problem.part.bars])
 
     def points(rows: Rows) -> Storage:
+        def pending(group: CheckpointGroup, name: str, present: Any) -> Array:
+            return np.ascontiguousarray(group.shared(name, present, rows, 1), np.float32)
+
         names = ("temperature", "age", "shrinkage", "stress", "strains")
         fields = [Field(name, by_rows(rows), name) for name in names]
-        return record(Points, [*fields, Field("kelvin_strain", by_rows(rows, 1), "pending")], layout)
+        return record(Points, [*fields, Field("kelvin_strain", pending, "pending")], layout)
 
     def springs(group: CheckpointGroup, name: str, present: Any) -> Array:
         """The ranks' parts of a node's force are stored as their sum, which its owner gets back."""

@@ -61,7 +61,7 @@ def advance_chain(
     assert chains.size == live.size * units
     assert speeds == 1 or clock.place.size == amplitude.size
     drive, amplitude = _packed(amplitude.size, [drive], [amplitude])
-    sizes = units, live.size, amplitude.size // max(live.size, 1)
+    sizes = units, live.size, max(amplitude.size // max(live.size, 1), 1)
     arrays = map(np.ascontiguousarray, (clock.place, clock.decay, clock.lag, chains))
     _loops().advance_chain(*sizes, live.astype(np.int32), speeds, *arrays, amplitude, drive, kelvin_strain)
 

@@ -80,7 +80,7 @@ class Material:
 
     def initial(self, temperature: Array) -> Points:
         shape = temperature.shape
-        kelvin_strain = np.zeros((len(self._units), *shape, 6))
+        kelvin_strain = np.zeros((len(self._units), *shape, 6), np.float32)
         strains = np.zeros((*shape, 14)) if self._track_strains else None
         return Points(
             temperature, np.zeros(shape), np.zeros(shape), np.zeros((*shape, 6)), kelvin_strain, strains
@@ -145,7 +145,7 @@ class Material:
         )
         # Where chains change with the age at loading, each point is a row of its own.
         live = response.share.any(axis=1) if response.chains.ndim == 2 else response.share.ravel() > 0
-        kelvin_strain = np.ascontiguousarray(old.kelvin_strain)
+        kelvin_strain = old.kelvin_strain
         kernels.advance_chain(kelvin_strain, response.clock, response.chains, response.amplitude, drive, live)
         strains = (
             None

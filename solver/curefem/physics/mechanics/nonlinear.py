@@ -102,10 +102,10 @@ class NonlinearStep:
     ) -> Array | None:
         change, stiffness, cracks = self._change, self._stiffness, self._cracks
         held = change.before + share * (change.held - change.before)
-        load = share * residual + stiffness.force(held)
+        load, base = share * residual + stiffness.force(held), held + cracks.shut
 
         def gradient(displacement: Array) -> Array:
-            stress = cracks.stress(held + kernels.hooke(stiffness.strain(displacement), *change.moduli))
+            stress = cracks.stress(stiffness.strain(displacement), base)
             force = stiffness.force(stress) + others(displacement) - change.yielding(displacement, share)
             return operator.projected(force - load)
 

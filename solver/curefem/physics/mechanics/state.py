@@ -13,7 +13,7 @@ class Points:
     age: Array
     shrinkage: Array  # set or not
     stress: Array
-    kelvin_strain: Array  # (units, rows, points, 6): each Kelvin unit's creep strain still to come
+    kelvin_strain: Array  # (units, rows, points, 6): each unit's creep strain still to come, as float32
     strains: Array | None  # (rows, points, 14): total, creep, thermal and shrinkage, on request
 
 

@@ -50,23 +50,26 @@ class CrackKinds:
             distance, self._joint_normal[rows] = _to_faces(problem, among, points[rows])
             self._distance[rows] = distance / size[rows]
 
-    def of(self, cracks: Cracks) -> dict[str, Mask]:
-        """By kind: which of each point's three cracks are of it."""
-        outer, normals, distance = self._outer, cracks.frames[self._outer], self._distance[..., None]
-        cosines = np.abs(np.einsum("cpki,cpi->cpk", normals, self._joint_normal))
-        joint = (distance < _AT_A_JOINT) | ((distance < _ALONG_A_JOINT) & (cosines > 0.5))
-        cell, point, _ = place = np.nonzero(cracks.width[outer] > 0)
-        strains, through = self._behind.extended(cracks.strain.reshape(-1, 6)), np.zeros_like(joint)
-        own = tensors.along(cracks.strain[outer][cell, point], normals[place])
-        deeper = [tensors.along(strains[at], normals[place]) for at in self._behind.index[cell, point].T]
-        through[place] = np.min(deeper, axis=0) > _OPEN * np.maximum(own, 0)
-        kinds = {
-            name: np.zeros(cracks.width.shape, dtype=bool)
-            for name in ("joint", "through", "surface", "inside")
+    def of(self, cracks: Cracks) -> dict[str, Indices]:
+        """By kind: the open cracks that are of it, as places in the flattened widths."""
+        opened = np.flatnonzero(cracks.width > 0)
+        is_outer = self._outer[opened // (3 * cracks.width.shape[1])]
+        outer, inside = opened[is_outer], opened[~is_outer]
+        cell, point = np.divmod(outer // 3, cracks.width.shape[1])
+        place, normals = ((np.cumsum(self._outer) - 1)[cell], point), cracks.frames.reshape(-1, 3)[outer]
+        distance, cosines = self._distance[place], np.einsum("pi,pi->p", normals, self._joint_normal[place])
+        joint = (distance < _AT_A_JOINT) | ((distance < _ALONG_A_JOINT) & (np.abs(cosines) > 0.5))
+        strains = self._behind.extended(cracks.strain.reshape(-1, 6))
+        own, *deeper = (
+            tensors.along(strains[at], normals) for at in (outer // 3, *self._behind.index[place].T)
+        )
+        through = np.min(deeper, axis=0) > _OPEN * np.maximum(own, 0)
+        return {
+            "joint": outer[joint],
+            "through": outer[~joint & through],
+            "surface": outer[~joint & ~through],
+            "inside": inside,
         }
-        kinds["joint"][outer], kinds["inside"][~outer] = joint, True
-        kinds["through"][outer], kinds["surface"][outer] = ~joint & through, ~joint & ~through
-        return kinds
 
 
 def _to_faces(problem: Problem, among: Indices, points: Array) -> tuple[Array, Array]:

@@ -73,8 +73,8 @@ class CrackFigures:
         widest: dict[str, Reading] = {}
         for kind, chosen in self._kinds.of(cracks).items() if cracks is not None else ():
             assert cracks is not None
-            widths = (cracks.width * chosen).max(axis=2)
-            found = highest(comm, widths[widths > 0], self._points[widths > 0], self._centre, 1e-8)
+            widths, points = cracks.width.ravel()[chosen], self._points.reshape(-1, 3)[chosen // 3]
+            found = highest(comm, widths, points, self._centre, 1e-8)
             widest |= {f"crack_{kind}": found} if found.at else {}
         widest["crack"] = max(widest.get(name, whole) for name in ("crack_through", "crack_surface"))
         for name, history in self.histories.items():
