@@ -40,5 +40,5 @@ class Assembler:
 def scattered(values: Array, rows: Indices, columns: Indices, shape: tuple[int, int]) -> sparse.csr_array:
     """The matrix with `values` added at `rows` and `columns`. The three are broadcast together."""
     values, rows, columns = np.broadcast_arrays(values, rows, columns)
-    kept = values != 0
-    return sparse.csr_array((values[kept], (rows[kept], columns[kept])), shape=shape)
+    kept, index = values != 0, np.int32 if max(shape) < 2**31 else np.int64
+    return sparse.csr_array((values[kept], (rows[kept].astype(index), columns[kept].astype(index))), shape)

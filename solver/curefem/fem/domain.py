@@ -132,7 +132,7 @@ class Domain:
 
     def at_points(self, values: Array) -> Array:
         """A scalar interpolated to the quadrature points: (cells, points)."""
-        return values[self.cell_region_nodes] @ self.shape_values.T
+        return values.take(self.cell_region_nodes) @ self.shape_values.T
 
     def lumped(self, density: Array) -> Array:
         """This rank's part of the integral of each node's function times a `density` at the points."""
@@ -160,6 +160,9 @@ class Domain:
     def _evaluation(self, cells: Indices, reference: Array, items: Indices, count: int) -> sparse.csr_array:
         local = np.where(cells >= 0, self.local_cell[cells], -1)
         rows = np.flatnonzero(local >= 0)
-        values = self.element.values(reference[rows]) if rows.size else np.zeros(0)
-        places = np.repeat(rows, len(self.element.nodes)), items[local[rows]].ravel()
-        return sparse.csr_array((values.ravel(), places), shape=(len(cells), count))
+        values = self.element.values(reference[rows]) if rows.size else np.zeros((0, items.shape[1]))
+        kept = np.abs(values) > 1e-13  # the rest is rounding, at a point in line with nodes
+        starts = np.zeros(len(cells) + 1, dtype=np.int32)
+        starts[rows + 1] = kept.sum(axis=1)
+        columns = items[local[rows]][kept].astype(np.int32)
+        return sparse.csr_array((values[kept], columns, starts.cumsum(dtype=np.int32)), (len(cells), count))

@@ -130,7 +130,7 @@ class MatrixFreeMap:
         self.add(values, product, self.cells.region_nodes)
 
     def around(self, nodes: Mask) -> "MatrixFreeMap":
-        return replace(self, live=self.live * nodes[self.cells.nodes].any(axis=(1, 2)))
+        return replace(self, live=self.live * nodes.take(self.cells.nodes).any(axis=(1, 2)))
 
     def diagonal(self) -> Reals:
         found = np.zeros(self.cells.size, self.cells.dtype)

@@ -6,6 +6,7 @@ from curefem.constants import MPA, Array
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 WEAKEST = 0.1 * MPA  # cracking risk divides by no less, since stress and strength both start from zero
+_IN_CACHE = 4096  # tensors
 
 
 def full(tensors: Array) -> Array:
@@ -20,7 +21,11 @@ def compact(matrices: Array) -> Array:
 
 def largest_principal(tensors: Array) -> Array:
     """The largest eigenvalue, from the invariants."""
-    xx, yy, zz, xy, yz, xz = np.moveaxis(tensors, -1, 0)
+    rows = tensors.reshape(-1, 6)
+    if len(rows) > _IN_CACHE:
+        parts = [largest_principal(rows[i : i + _IN_CACHE]) for i in range(0, len(rows), _IN_CACHE)]
+        return np.concatenate(parts).reshape(tensors.shape[:-1])
+    xx, yy, zz, xy, yz, xz = np.moveaxis(tensors, -1, 0).copy()
     mean = (xx + yy + zz) / 3
     a, b, c = xx - mean, yy - mean, zz - mean
     radius = np.sqrt((a * a + b * b + c * c + 2 * (xy * xy + yz * yz + xz * xz)) / 6)

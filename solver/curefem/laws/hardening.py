@@ -132,7 +132,7 @@ class Hardening:
             (a, b), age = self.hyperbola, np.maximum(age, 0)
             return age / (a + b * age)
         ratio = strength_ratio(age, self.s)
-        if self.hydration:
+        if self.hydration and np.any(np.less(age, 28 * DAY)):
             hydrated = self.hydration.ratio(age)
             ratio = np.where(np.less(age, 28 * DAY), np.minimum(ratio, hydrated), ratio)
         return ratio if self.ceiling == math.inf else np.minimum(ratio, self.ceiling)
@@ -154,7 +154,10 @@ class Hardening:
     def tensile_strength(self, age: Array) -> Array:
         """Mean strength."""
         ratio, (early, late) = self.ratio(age), self.tensile_powers
-        return self.fctm * np.where(age < 28 * DAY, ratio**early, ratio**late)
+        is_early = age < 28 * DAY
+        return self.fctm * (
+            ratio**early if np.all(is_early) else np.where(is_early, ratio**early, ratio**late)
+        )
 
     def modulus(self, age: Array) -> Array:
         """By `curve`, so that it can divide: the solve leaves out concrete that has not set."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from curefem import units
+from curefem.arrays import as_run
 from curefem.case.materials.concrete import Concrete
 from curefem.constants import Array, Indices
 from curefem.fem import tensors
@@ -108,7 +109,7 @@ class FieldValues:
     def hardened(self, law: Callable[[Hardening, Array], Array]) -> Array:
         """A property of each point's own concrete, at its equivalent age."""
         values = np.empty_like(age := self["age"])
-        for pour, points in zip(self._pours, self._points, strict=True):
+        for pour, points in zip(self._pours, map(as_run, self._points), strict=True):
             values[points] = law(pour.concrete.hardening, age[points])
         return values
 

@@ -31,9 +31,9 @@ class Accuracy:
         self._theta = problem.tables.time.theta if self._heat else 1.0
         self._weights = _weights(domain, problem)
         self._has_file = problem.tables.weather.file is not None
-        entries = [entry for exposure in problem.thermal.exposures for entry in exposure.entries]
-        is_sunny = any(entry.radiant and entry.radiant.sun for entry in entries)
+        is_sunny = problem.thermal.is_sunny
         self._longest_by_cycle = rules.LONGEST_BY_SUN if is_sunny else rules.LONGEST_BY_CYCLE
+        self._hourly_errors = rules.hourly_errors(self._mechanics, is_cosine=not (is_sunny or self._has_file))
         self._trend: tuple[Array, float] | None = None  # the last step's rates, and its length
         self._bends: tuple[Array, float] | None = None  # T″ over the last two, and their length
         self._curvature = 0.0
@@ -156,9 +156,9 @@ class Accuracy:
         if self._bends is not None:
             change = largest(self._domain.comm, np.abs(bends - self._bends[0]))
             if third := 3 * change / (step.length + self._bends[1]):
-                fades = step.extrapolated and not self._mechanics and self._is_hourly(step.start)
+                fades = step.extrapolated and self._is_hourly(step.start)
                 error = max(
-                    rules.FADING_STEP_ERROR if fades else rules.STEP_ERROR, rules.NOISE * self._refine**3
+                    self._hourly_errors[1] if fades else rules.STEP_ERROR, rules.NOISE * self._refine**3
                 )
                 fitting = min(fitting, math.cbrt((3 if step.extrapolated else 12) * error / third))
         if self._has_file and self._is_hourly(step.start):
@@ -169,8 +169,7 @@ class Accuracy:
         return self._hourly_until is not None and time < self._hourly_until - 1
 
     def _chord_error(self, time: float) -> float:
-        is_loose = self._is_hourly(time) and not self._mechanics
-        return rules.UNSTRESSED_CHORD_ERROR if is_loose else rules.CHORD_ERROR
+        return self._hourly_errors[0] if self._is_hourly(time) else rules.CHORD_ERROR
 
     def _chord(self, curvature: float, time: float) -> float:
         """How long temperature stays near enough to a straight line."""

@@ -6,6 +6,7 @@ from curefem.constants import DAY, HOUR, Array
 
 SHORTEST = DAY / 1024  # automatic steps are rungs of a ladder from this, so that a factor serves many of them
 CHORD_ERROR = 0.07  # K: how far temperature may stray from a straight line between two rows
+CYCLE_CHORD_ERROR = 0.14  # K: the same under a daily cosine with no sun, which holds no surprise
 UNSTRESSED_CHORD_ERROR = 0.16  # K: the same without mechanics, while the weather changes by the hour
 EXISTING_WEIGHT = 1 / 3  # on the errors in ground and old concrete, which are not judged
 HYDRATION_SCALE = 20.0  # K: a unit of hydration is watched like this change of temperature
@@ -16,6 +17,7 @@ AFTER_A_KINK = 6 * HOUR  # the first step of mechanics after a load or a law cha
 AFTER_UNCOVERING = HOUR / 12  # the first step after a face starts or stops drying
 
 STEP_ERROR = 0.02  # K: that of one step, which is Δt³ |T‴| over 3 for BDF2, and over 12 for Crank-Nicolson
+CYCLE_STEP_ERROR = 0.06  # K: the same for BDF2 under that cosine, with mechanics
 FADING_STEP_ERROR = 0.25  # K: the same for BDF2 under hourly weather, whose errors fade instead of adding up
 FIRST_ORDER_ERROR = 0.006  # K: (θ − ½) Δt² |T″|, for a θ between ½ and 1
 NOISE = 3e-4  # K: however `refine` lowers those errors, they stay above the tolerance of the heat solve
@@ -32,6 +34,13 @@ LONGEST_BY_SEASON = 16 * DAY  # under the daily means of a clear sky
 GUSTY = DAY / 64  # under a file, only calm allows more: a gust could hide within a longer step
 
 
+def hourly_errors(mechanics: bool, is_cosine: bool) -> tuple[float, float]:
+    """Those of a chord and of a step of BDF2, while the weather changes by the hour."""
+    if not mechanics:
+        return UNSTRESSED_CHORD_ERROR, FADING_STEP_ERROR
+    return (CYCLE_CHORD_ERROR, CYCLE_STEP_ERROR) if is_cosine else (CHORD_ERROR, STEP_ERROR)
+
+
 def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:
     """How much equivalent age a step may add. Without mechanics, no `setting_age` matters."""
     gain = AGE_GROWTH * np.maximum(age, 0.2 * DAY)
@@ -43,4 +52,4 @@ def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:
 
 def after_load(since: Array | float) -> Array:
     """The longest step at this time `since` a sudden load. At first, creep is still a small part."""
-    return np.where(since > DAY / 20, EVENT_GROWTH, 2.5 * EVENT_GROWTH) * since
+    return np.where(since > DAY / 20, EVENT_GROWTH, 5 * EVENT_GROWTH) * since

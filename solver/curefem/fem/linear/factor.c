@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 typedef REAL real;
-#define LANES 8
+#define LANES (VECTOR / 8)
 typedef double vec __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 typedef real kept __attribute__((vector_size(LANES * sizeof(real)), aligned(4), may_alias));
 #define EACH(i, count) for (long i = 0; i < (count); i++)

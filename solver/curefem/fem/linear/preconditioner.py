@@ -55,7 +55,6 @@ class Preconditioner:
             self._coarse = CoarseSpace(domain, nodal=self.method.algebraic)
             self._numbering = self._coarse.numbering
             self._links = self._links and self._links.on(self._numbering, self._to_fine(self._coarse))
-        self.diagonal: Array | None = None  # while it is set, it stands in for all else
         shared = np.count_nonzero(shared_nodes(self._numbering)[: self._numbering.owned])
         border = cells.width * domain.comm.allreduce(shared) + (links.count if links else 0)
         self._is_dissected = not self.method.algebraic and border <= LARGEST_BORDER
@@ -105,10 +104,7 @@ class Preconditioner:
 
     def apply(self, _: object, load: PETSc.Vec, result: PETSc.Vec) -> None:
         """The callback of PETSc's Python preconditioner."""
-        if self.diagonal is None:
-            result.array[:] = self.solve(load.array_r)
-        else:
-            np.divide(load.array_r, self.diagonal, out=result.array)
+        result.array[:] = self.solve(load.array_r)
 
     def _inverted(
         self, matrix: sparse.bsr_array, others: sparse.csr_array, held: Mask, springs: Array

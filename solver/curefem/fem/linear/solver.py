@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,15 +11,17 @@ from petsc4py import PETSc
 from curefem.constants import Array, Mask
 from curefem.errors import SolveError
 from curefem.fem.linear.correction import SpringLinks
+from curefem.fem.linear.jacobi import jacobi_solve
 from curefem.fem.linear.preconditioner import Preconditioner, PreconditionerMatrix
 from curefem.fem.matrix_free import MatrixFreeOperator
-from curefem.fem.parallel import Numbering
+from curefem.fem.parallel import Numbering, reduced
 from curefem.profiling import count, timed
 
 MOST_ITERATIONS = 150
 LAST_RESORT = 2000  # iterations, with a fresh preconditioner of the operator itself
 _SLOW_GAIN_FACTOR = 1e-3  # on `Tolerances.gain`, where iterations are slow, and so say little of what is left
-_MOST_INEXACT = 40  # iterations
+_LAG_SHARE = 0.1  # of the calls of `estimate`, which a fresh preconditioner is taken to spare
+_USUAL_INEXACT, _MOST_INEXACT = 3, 40  # iterations that even a fresh cycle takes beyond a factor's
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,11 @@ class System:
     approximate_matrix: Callable[[], PreconditionerMatrix]  # definite, and useful for many steps
     pinned: Mask  # unknowns that stay zero
     usual_iterations: int = 1  # what a fresh factor of `approximate_matrix` would take
+    is_typical: bool = True  # whether its iterations tell what later systems will take
     exact_matrix: Callable[[], PreconditionerMatrix] | None = None  # the operator itself, if that differs
     springs: Array = field(default_factory=lambda: np.zeros(0))  # of the links, which those two leave out
     # The operator's diagonal, summed over the ranks, if that alone is preconditioner enough; and the operator
-    # to a few digits, which is then all that is asked for.
+    # in single precision, if a few digits are all that is asked for.
     diagonal: Array | None = None
     apply_roughly: Callable[[Array], Array] | None = None
 
@@ -82,6 +85,7 @@ class MatrixFreeSolver:
     ) -> None:
         """`contrast` is the stiffest material over the softest."""
         numbering, width, self._name = cells.domain.nodes, cells.width, name
+        self._numbering = numbering
         self._sizes = (numbering.owned * width, numbering.total * width)
         self._shell, self._preconditioner = _Shell(numbering, width), Preconditioner(cells, links, contrast)
         self._operator = PETSc.Mat().createPython((self._sizes, self._sizes), self._shell, numbering.comm)
@@ -108,17 +112,17 @@ class MatrixFreeSolver:
             item.destroy()
 
     def solve(self, system: System, load: Array, tolerances: Tolerances) -> Array:
-        self._shell.system = system
-        self._load.array[:] = np.where(system.pinned, 0, load)[: self._sizes[0]]
-        if system.diagonal is not None and self._by_diagonal(system, tolerances):
-            return self._shell.complete(self._solution.array_r)
+        load = np.where(system.pinned, 0, load)
+        if system.diagonal is not None and (found := self._by_diagonal(system, load, tolerances)) is not None:
+            return found
+        self._shell.system, self._load.array[:] = system, load[: self._sizes[0]]
         if fresh := self._extra_iterations > self.method.renewal:
             self._renew(system.approximate_matrix, system)
         self._preconditioner.follow(system.springs)
         if self._iterate(system, tolerances, MOST_ITERATIONS):
             excess = self._ksp.getIterationNumber() - system.usual_iterations
             if fresh and (self.method.smoothed or self.method.algebraic):  # a cycle is never exact
-                self._inexact = min(max(excess, 1), _MOST_INEXACT)
+                self._inexact = min(max(excess, 1), _MOST_INEXACT) if system.is_typical else _USUAL_INEXACT
             self._extra_iterations = max(0, self._extra_iterations + excess - self._inexact)
         else:
             self._renew(system.exact_matrix or system.approximate_matrix, system)
@@ -132,15 +136,19 @@ class MatrixFreeSolver:
     def estimate(self, load: Array) -> Array:
         """The preconditioner of the last solve, applied to a summed `load` that is zero where pinned."""
         self.iterations += 1
+        self._extra_iterations += _LAG_SHARE
         return self._shell.complete(self._preconditioner.solve(load[: self._sizes[0]]))
 
-    def _by_diagonal(self, system: System, tolerances: Tolerances) -> bool:
+    def _by_diagonal(self, system: System, load: Array, tolerances: Tolerances) -> Array | None:
         assert system.diagonal is not None
-        self._shell.system = replace(system, apply=system.apply_roughly or system.apply)
-        self._preconditioner.diagonal = system.diagonal[: self._sizes[0]]
-        converged = self._iterate(system, tolerances, MOST_ITERATIONS)
-        self._shell.system, self._preconditioner.diagonal = system, None
-        return converged
+        nodes, kind = self._numbering, np.float32 if system.apply_roughly else np.float64
+        size = math.sqrt(reduced(nodes.comm, load[: nodes.owned] @ load[: nodes.owned])) or 1.0
+        inverse = np.divide(1, system.diagonal, out=np.zeros(len(load), kind), where=~system.pinned)
+        given = system.apply_roughly or system.apply, inverse, (load / size).astype(kind)
+        with timed("iterations"):
+            found, iterations = jacobi_solve(nodes, *given, tolerances.residual / size, MOST_ITERATIONS)
+        self.iterations += iterations
+        return None if found is None else np.multiply(found, size, dtype=float)
 
     def _renew(self, approximate_matrix: Callable[[], PreconditionerMatrix], system: System) -> None:
         self.reset()

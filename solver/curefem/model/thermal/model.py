@@ -19,6 +19,10 @@ class ThermalModel:
     pipes: list[Pipe]
     levels: list[Exposure]  # the rising surface of each pour that takes hours
 
+    @property
+    def is_sunny(self) -> bool:
+        return any(entry.radiant and entry.radiant.sun for each in self.exposures for entry in each.entries)
+
 
 def make_thermal(
     tables: Tables, body: Mesh, pours: list[Pour], pour_of: Indices, schedule: Schedule

@@ -93,7 +93,8 @@ class Conduction(Maturing):
         self._tolerance = _tolerance(problem.tables)
         self._placed_hydration = self.mature(self._empty(), self._placed, 0.0, (True,) * len(self._pours))[1]
         self._stage: _Stage | None = None
-        self._single: tuple[_Stage, MatrixFreeMap] | None = None
+        self._spread = np.zeros(0), np.zeros(0)  # the last temperatures asked for: at nodes and region nodes
+        self._single: tuple[_Stage, MatrixFreeMap, sparse.csr_array] | None = None
         self._terms = HeatTerms(domain, problem, self.capacity) if problem.tables.heat_terms else None
         symmetric = not (self._terms and self._terms.depend_on_temperature)
         self.solver = make_solver(self._cells, "heat", settings.petsc, symmetric=symmetric)
@@ -115,7 +116,9 @@ class Conduction(Maturing):
         return min([rising_step(self._pours, time), *bounds])
 
     def region_temperature(self, thermal: Thermal) -> Array:
-        return thermal.temperature[self._domain.parent_node]
+        if self._spread[0] is not thermal.temperature:
+            self._spread = thermal.temperature, thermal.temperature.take(self._domain.parent_node)
+        return self._spread[1]
 
     def advance(self, old: Thermal, step: Step, inputs: FieldValues) -> Thermal:
         cast = tuple(pour.casting in step.fired for pour in self._pours)
@@ -154,7 +157,7 @@ class Conduction(Maturing):
                 lost -= span * slope * net / (total or 1)
                 trend = (temperature - before) / step.length
                 new = replace(new, temperature=temperature, trend=trend, lost=old.lost + float(lost))
-                warmed = (temperature - before)[domain.parent_node] + (new.warming - old.warming)
+                warmed = (temperature - before).take(domain.parent_node) + (new.warming - old.warming)
                 warmed -= self._rise * (new.hydration - old.hydration)
                 return start.finished(old, self._with_water(old, new, step, start.duration), step, warmed)
             reduction = min(0.3 * self._tolerance / max(error, 1e-300), 0.1)
@@ -190,12 +193,10 @@ class Conduction(Maturing):
     ) -> tuple[Thermal, Array, float]:
         """For a step that ends at `temperature`: the state, the residual, and this rank's loss by faces."""
         domain, before = self._domain, old.temperature
-        change, midway = (
-            (temperature - before)[domain.parent_node],
-            (before + temperature)[domain.parent_node] / 2,
-        )
+        first, last = self.region_temperature(old), temperature.take(domain.parent_node)
+        change, midway = last - first, (first + last) / 2
         age, hydration = self.mature(old, midway, step.length, cast)
-        mean = before + step.theta * (temperature - before)
+        mean = temperature if step.theta == 1 else before + step.theta * (temperature - before)
         through_faces = self._surfaces.outflow(before, temperature, step)
         flow, warming = stage.conduction @ mean + through_faces, old.warming
         if self._ties:
@@ -216,7 +217,6 @@ class Conduction(Maturing):
         stage.storage.add_by_region(change - self._rise * (hydration - old.hydration) - start.warmed, flow)
         lost = start.duration * float(through_faces.sum())
         if self._levels.present is not None:
-            first, last = before[domain.parent_node], temperature[domain.parent_node]
             excess = (
                 first - self._placed + old.warming - self._rise * (old.hydration - self._placed_hydration)
             )
@@ -315,13 +315,14 @@ class Conduction(Maturing):
         """The step's matrix in single precision, which is twice as fast."""
         if self._single is None or self._single[0] is not stage:
             assert isinstance(self._cells, MatrixFreeOperator)
-            self._single = stage, self._cells.single.weighted(*stage.weights)
+            self._single = stage, self._cells.single.weighted(*stage.weights), _in_single(stage.exchange)
         cells = self._single[1].scaled(1, span)
+        single = self._single[2] if exchange is stage.exchange else _in_single(exchange)
 
         def apply(temperature: Array) -> Array:
-            product = exchange @ temperature
+            product = single @ temperature
             product *= span
-            product += cells @ temperature.astype(np.float32)
+            cells.add(temperature, product)
             return product
 
         return apply
@@ -349,6 +350,11 @@ def _system(stage: _Stage, span: float, exchange: sparse.csr_array) -> System:
         lambda: PreconditionerMatrix(capacity, span * conductivity, span * exchange),
         stage.pinned,
     )
+
+
+def _in_single(matrix: sparse.csr_array) -> sparse.csr_array:
+    indices = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return sparse.csr_array((matrix.data.astype(np.float32), *indices), matrix.shape)
 
 
 def _tolerance(tables: Tables) -> float:

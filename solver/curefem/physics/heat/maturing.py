@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from curefem.arrays import as_run
 from curefem.case.schema import Tables
 from curefem.constants import Array
 from curefem.fem.domain import Domain
@@ -25,6 +26,7 @@ class Maturing(Physics[Thermal]):
     def __init__(self, domain: Domain, problem: Problem) -> None:
         super().__init__(domain, problem)
         self._pours, self._pipe_count = problem.pours, len(problem.thermal.pipes)
+        self._region_nodes = [as_run(own) for own in domain.pour_region_nodes]
         self._placed = np.array([pour.temperature for pour in self._pours])[domain.region_node_pour]
         self.placed_at = placing_times(self._pours, domain.region_node_pour, domain.region_node_points[:, 2])
 
@@ -82,7 +84,7 @@ class Maturing(Physics[Thermal]):
     ) -> tuple[Array, Array]:
         """Equivalent age and hydration after `duration` at this mean temperature of each region node."""
         age, hydration = old.age.copy(), old.hydration.copy()
-        for pour, region_nodes in zip(self._pours, self._domain.pour_region_nodes, strict=True):
+        for pour, region_nodes in zip(self._pours, self._region_nodes, strict=True):
             if cast[pour.index]:
                 waiting = (
                     (self.placed_at[region_nodes] - old.reached).clip(0, duration) if pour.rising else 0.0

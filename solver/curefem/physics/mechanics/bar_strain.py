@@ -1,12 +1,12 @@
 """The strain along embedded bars, as a linear map of the displacement. The loops are in bar_strain.c."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from curefem.constants import Array
+from curefem.constants import Array, Mask
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import library, vector_bytes
@@ -81,6 +81,10 @@ class BarStiffness:
         assert displacement.size == force.size == self.bars.size
         arrays = self.live, self.weights, np.ascontiguousarray(displacement), force
         self.bars.loops.apply(len(self.live), self.bars.starts, *self.bars.layout, *arrays)
+
+    def around(self, nodes: Mask) -> "BarStiffness":
+        """Without the cells that have none of these `nodes`."""
+        return replace(self, live=self.live * nodes.take(self.bars.layout[0]).any(axis=1))
 
     def root(self) -> sparse.csr_array:
         """R, such that the stiffness is RᵀR."""

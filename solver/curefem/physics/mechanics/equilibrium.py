@@ -30,7 +30,12 @@ from curefem.physics.mechanics.steel import Steel, SteelStep
 from curefem.physics.mechanics.structure import Structure
 from curefem.physics.mechanics.surface_points import SurfacePoints
 
+TOLERANCE = 1e-3  # of a step's displacement
+AUTOMATIC_TOLERANCE = 5e-3  # for automatic steps, whose own error is larger; a sudden event has none
+PREDICTOR_TOLERANCE = 2e-2  # for what is only the start of a search with cracks
 _BLOCK_TRIALS = 12  # after these, props change one at a time, which cannot cycle
+
+type LinearSolve = Callable[[TangentSystem, Array], Array]
 
 
 class Equilibrium(Physics[Mechanical]):
@@ -62,6 +67,7 @@ class Equilibrium(Physics[Mechanical]):
             domain, self.steel, self._shoring.links, problem.contrast, problem.tables.solver
         )
         self._setting_age = problem.setting_ages[domain.region_node_pour]
+        self._node_regions = np.ascontiguousarray(domain.cell_region_nodes.T)
         self._structure: Structure | None = None
         self._cracking = Cracking(domain, problem) if problem.tables.analysis.cracking else None
         self.solvers = {"mechanics": self._increments.solver}
@@ -109,9 +115,10 @@ class Equilibrium(Physics[Mechanical]):
         swelling = sum(strains, np.zeros_like(region_age))
         prop_state = self._shoring.prop_state(old.props, loads.held, step)
         # Interpolation must not make a point younger than its cell's nodes, or than it was.
-        youngest = np.maximum(region_age[domain.cell_region_nodes].min(axis=1)[:, None], old.concrete.age)
+        youngest = np.maximum(region_age.take(self._node_regions).min(axis=0)[:, None], old.concrete.age)
         age = np.maximum(domain.at_points(region_age), youngest)
-        temperature, swollen = domain.at_points(region_temperature), domain.at_points(swelling)
+        temperature = domain.at_points(region_temperature)
+        swollen = domain.at_points(swelling) if strains else np.zeros(())
         response = self._material.respond(old.concrete, temperature, age, swollen, step)
         bond = self.steel.bond(response.share, region_temperature - old.region_temperature)
         increment, strain = np.zeros(3 * domain.nodes.size), np.zeros_like(old.concrete.stress)
@@ -128,9 +135,13 @@ class Equilibrium(Physics[Mechanical]):
             tangent = self._increments.tangent(structure, response, step_springs, bond.stiffness)
             held = old.concrete.stress - kernels.hooke(response.free_strain, tangent.bulk, tangent.shear)
             inner = self._inner_force(held, old.steel - bond.modulus * bond.free_strain, old.springs)
-            stored = np.einsum("cqi,cqi,cq->", held, held, domain.point_volumes / response.modulus)
+            stored = float(
+                np.vdot(np.einsum("cqi,cqi->cq", held, held), domain.point_volumes / response.modulus)
+            )
+            tolerance = PREDICTOR_TOLERANCE if cracks and not contact else self._tolerance(step)
+            linear = functools.partial(self._increments.solve, stored=stored, tolerance=tolerance)
             balance = functools.partial(
-                self._balance, tangent, contact, prop_state, loads, inner, stored, time
+                self._balance, tangent, contact, prop_state, loads, inner, linear, time
             )
             if cracks is None:
                 increment = balance()
@@ -161,7 +172,8 @@ class Equilibrium(Physics[Mechanical]):
             ),
             region_temperature=region_temperature,
             region_age=region_age,
-            displacement=old.displacement + share[:, None] * increment.reshape(-1, 3)[domain.parent_node],
+            displacement=old.displacement
+            + share[:, None] * increment.reshape(-1, 3).take(domain.parent_node, axis=0),
             springs=springs,
             steel=self.steel.yielded(steel) if cracks else steel,
             props=old.props + prop_state.stiffness * self._shoring.links.measure(increment),
@@ -187,11 +199,16 @@ class Equilibrium(Physics[Mechanical]):
             excess = self._inner_force(state.concrete.stress, state.steel, springs) - outer
             fixed = np.array(self._structure.fixed)
             forces = forces + fixed * excess / np.maximum(fixed.sum(axis=0), 1)
-        totals = reduced(
-            self._domain.comm, forces.reshape(len(forces), self._domain.nodes.size, 3).sum(axis=1)
-        )
+        count = self._domain.nodes.size
+        totals = reduced(self._domain.comm, np.ones(count) @ forces.reshape(len(forces), count, 3))
         totals[:, 2] += loads.seated
         return totals
+
+    def _tolerance(self, step: Step) -> float:
+        time = self._problem.tables.time
+        if time.steps or step.length == 0:
+            return TOLERANCE
+        return max(AUTOMATIC_TOLERANCE / max(time.refine or 1.0, 1.0) ** 2, TOLERANCE)
 
     def _prop_state(self, state: Mechanical, fired: Fired) -> PropState:
         return self._shoring.prop_state(
@@ -225,7 +242,7 @@ class Equilibrium(Physics[Mechanical]):
         prop_state: PropState,
         loads: Loads,
         inner: Array,
-        stored: float,
+        linear: LinearSolve,
         time: float,
         nonlinear: NonlinearStep | None = None,
     ) -> Array:
@@ -249,7 +266,7 @@ class Equilibrium(Physics[Mechanical]):
                 cause = f"{holders} do not stop the body from {motion} under {acting}."
                 raise InputError(cause, "Add a support that resists it, or balance the load.")
             system = functools.partial(self._increments.operator, props=stiffness, motions=motions)
-            increment = self._increment(system, tangent, contact, outer - inner, stored, time, nonlinear)
+            increment = self._increment(system, tangent, contact, outer - inner, linear, time, nonlinear)
             settled = prop_state.settle(bearing, links.measure(increment), trial >= _BLOCK_TRIALS)
             if np.array_equal(settled, bearing):
                 return increment
@@ -262,12 +279,12 @@ class Equilibrium(Physics[Mechanical]):
         tangent: Tangent,
         contact: ContactStep | None,
         residual: Array,
-        stored: float,
+        linear: LinearSolve,
         time: float,
         nonlinear: NonlinearStep | None,
     ) -> Array:
         """The displacement that balances `residual`, with the props as they are in `system`."""
-        plain, linear = system(tangent), functools.partial(self._increments.solve, stored=stored)
+        plain = system(tangent)
         if contact is None:
             increment = linear(plain, residual)
             return nonlinear.solve(plain, residual, increment, plain.others) if nonlinear else increment

@@ -26,7 +26,6 @@ from curefem.physics.mechanics.stiffness import lame, stiffness_operator
 from curefem.physics.mechanics.structure import FLUID, Structure
 from curefem.profiling import timed
 
-TOLERANCE = 1e-3  # of each step's displacement, in the energy norm
 _SOFT = 1e-3  # of a prop: the springs that hold, in a factor, what only props hold
 
 
@@ -129,8 +128,8 @@ class IncrementSolver:
     def operator(self, tangent: Tangent, props: Array, motions: FreeMotions) -> TangentSystem:
         return TangentSystem(self._domain, self.solver, tangent, self._links, props, motions)
 
-    def solve(self, operator: TangentSystem, residual: Array, stored: float) -> Array:
-        """The increment of displacement that balances a `residual` force.
+    def solve(self, operator: TangentSystem, residual: Array, stored: float, tolerance: float) -> Array:
+        """The increment that balances a `residual` force, to a `tolerance` in the energy norm.
 
         `stored` is this rank's part of the energy in the body, beside which a step may be negligible.
         """
@@ -171,17 +170,22 @@ class IncrementSolver:
             ),
             structure.pinned,
             usual_iterations=30 if unset else 2,
+            is_typical=not unset,
             exact_matrix=lambda: matrix(
                 tangent.presence * response.modulus, tangent.assembled, tangent.steel
             ),
             springs=props,
         )
         tolerances = Tolerances(
-            1e-8 * np.sqrt(norm), 10 * TOLERANCE * np.sqrt(norm), TOLERANCE**2, energy + 1e-6 * stored
+            1e-8 * np.sqrt(norm), 10 * tolerance * np.sqrt(norm), tolerance**2, energy + 1e-6 * stored
         )
         rest = operator.projected(residual - force)
         found = guess + self.solver.solve(system, rest, tolerances)
-        found = self._reactions.corrected(found, load, tangent.concrete, tangent.shear, operator.others)
+        held = self._reactions.supported
+        rim = replace(tangent, concrete=tangent.concrete.around(held), steel=tangent.steel.around(held))
+        found = self._reactions.corrected(
+            found, load, self.operator(rim, props, motions).apply, tangent.shear
+        )
         return operator.without_drift(found)
 
     def keep(self, increment: Array) -> Array:

@@ -28,13 +28,14 @@ static inline double factor_at(const double *table, double place) {
 }
 
 /* A block of the result stays in the cache, while the units stream past it. */
-void free_strain(long units, long points, long speeds, const double *place, const double *due,
-                 const float *kelvin_strain, const double *swelling, double *restrict strain) {
-    for (long first = 0; first < points; first += 256) {
-        long last = first + 256 < points ? first + 256 : points;
+void free_strain(long units, long rows, long width, const int *live, long speeds, const double *place,
+                 const double *due, const float *kelvin_strain, const double *swelling, double *restrict strain) {
+    for (long first = 0, points = rows * width; first < points; first += 256) {
+        long last = first + 256 < points ? first + 256 : points, any = 0;
+        for (long row = first / width; row * width < last; row++) any |= live[row];
         for (long p = first; p < last; p++)
             for (int i = 0; i < 6; i++) strain[6 * p + i] = i < 3 ? swelling[p] : 0;
-        for (long k = 0; k < units; k += 2) {
+        for (long k = 0; any && k < units; k += 2) {
             long next = k + 1 < units ? k + 1 : k;
             const float *one = kelvin_strain + 6 * k * points, *two = kelvin_strain + 6 * next * points;
             if (speeds == 1) {

@@ -37,15 +37,17 @@ def load(
     return drive, stress
 
 
-def free_strain(kelvin_strain: Array, clock: CreepClock, swelling: Array) -> Array:
-    """The part of each Kelvin unit's strain that comes due in the step, plus a `swelling` in all
-    directions."""
+def free_strain(kelvin_strain: Array, clock: CreepClock, swelling: Array, live: Mask) -> Array:
+    """The part of the Kelvin units' strain that comes due in the step, plus a `swelling` in all directions.
+
+    Rows that are not `live` have no such strain yet.
+    """
     units, speeds = clock.decay.shape
     assert kelvin_strain.size == 6 * units * swelling.size
     assert speeds == 1 or clock.place.size == swelling.size
     strain = np.empty((*swelling.shape, 6))
     arrays = map(np.ascontiguousarray, (clock.place, 1 - clock.decay, kelvin_strain, swelling))
-    _loops().free_strain(units, swelling.size, speeds, *arrays, strain)
+    _loops().free_strain(units, *swelling.shape, live.astype(np.int32), speeds, *arrays, strain)
     return strain
 
 

@@ -20,8 +20,11 @@ _SOFTEST = 1e-4  # the least modulus, as a fraction of E28
 
 def share_after_setting(before: Array, after: Array, setting_age: Array) -> Array:
     """The share of a step that each point spends set: 0 or 1, except in the step in which it sets."""
-    partial = np.clip((after - setting_age) / np.maximum(after - before, 1e-300), 0, 1)
-    return np.where(has_set(before, setting_age), 1.0, partial)
+    was_set = has_set(before, setting_age)
+    share, setting = was_set.astype(float), np.nonzero(~was_set & (after > setting_age))
+    last = after[setting]
+    share[setting] = np.minimum((last - setting_age[setting]) / np.maximum(last - before[setting], 1e-300), 1)
+    return share
 
 
 def _unit_moduli(poisson: Array) -> tuple[Array, Array]:
@@ -95,13 +98,16 @@ class Material:
             )
         earliest = np.maximum(self._setting_age, _YOUNGEST)
         loaded_at = (np.maximum(old.age, earliest) + np.maximum(age, earliest)) / 2
-        instantaneous, amplitude, shrinkage, cast = np.zeros((4, *age.shape))
+        instantaneous, amplitude, shrinkage = np.empty((3, *age.shape))
+        cast = np.zeros((len(age), 1))
         for zone, rows in zip(self._zones, self._rows, strict=True):
-            pour, concrete, laws, ages = zone.pour, zone.pour.concrete, zone.laws, loaded_at[rows]
+            pour, concrete, laws = zone.pour, zone.pour.concrete, zone.laws
+            sample = rows if pour.casting in step.fired else rows[:1]  # until then, all its points are alike
+            ages = loaded_at[sample]
             modulus = np.maximum(concrete.hardening.modulus(ages), _SOFTEST * concrete.hardening.E28)
             instantaneous[rows] = laws.creep.instantaneous(ages, modulus)
             amplitude[rows] = laws.creep.amplitude(ages, modulus)
-            shrinkage[rows] = zone.shortening(age[rows], step.end, step.fired)
+            shrinkage[rows] = zone.shortening(age[sample], step.end, step.fired)
             # A pour takes no part in the event of its own casting, so that it is born free of stress.
             cast[rows] = pour.casting in step.fired and (step.end > pour.at or pour.setting in step.fired)
         shrinkage -= imposed
@@ -109,7 +115,7 @@ class Material:
         poisson = self._varied("poisson", self._poisson, old, temperature, loaded_at)
         thermal = expansion * (temperature - old.temperature)
         swelling = thermal - (shrinkage - old.shrinkage)
-        free_strain = kernels.free_strain(old.kelvin_strain, clock, swelling)
+        free_strain = kernels.free_strain(old.kelvin_strain, clock, swelling, cast[:, 0] > 0)
         chains = self._chains_at(loaded_at)
         modulus = 1 / (instantaneous + amplitude * self._crept(clock, chains, age.shape))
         share = cast * share_after_setting(old.age, age, self._setting_age)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from curefem.constants import Array, Mask
-from curefem.fem.operators import LinearMap, Operator
+from curefem.fem.operators import Operator
 from curefem.fem.parallel import reduced
 
 _FREE = 1e-12  # of the concrete's stiffness: less than this is rounding, in a direction that nothing resists
@@ -20,19 +20,16 @@ class ReactionCorrection:
     def __init__(self, cells: Operator, pinned: Mask) -> None:
         self._nodes, self._sizes = cells.domain.nodes, np.cbrt(cells.volumes[:, 0])
         self._shifts = np.tile(np.eye(3), self._nodes.size) * ~pinned
-        self._supported = pinned.reshape(-1, 3).any(axis=1)
+        self.supported = pinned.reshape(-1, 3).any(axis=1)
 
     def corrected(
-        self,
-        displacement: Array,
-        load: Array,
-        concrete: LinearMap,
-        shear: Array,
-        others: Callable[[Array], Array | float],
+        self, displacement: Array, load: Array, rim: Callable[[Array], Array], shear: Array
     ) -> Array:
-        """`displacement`, with a residual under the summed `load` that adds up to nothing."""
-        rim, owned = concrete.around(self._supported), 3 * self._nodes.owned
-        forces = np.array([rim @ shift + others(shift) for shift in self._shifts])
+        """`displacement`, with a residual under the summed `load` that adds up to nothing.
+
+        `rim` is the stiffness, which may leave out all that lies away from the `supported` nodes.
+        """
+        forces, owned = np.array([rim(shift) for shift in self._shifts]), 3 * self._nodes.owned
         left = self._shifts[:, :owned] @ load[:owned] - forces @ displacement
         scale = np.full(3, shear[:, 0] @ self._sizes)
         totals = reduced(self._nodes.comm, np.vstack([self._shifts @ forces.T, left, scale]))

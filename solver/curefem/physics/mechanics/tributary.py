@@ -43,13 +43,15 @@ def _split(tree: "KDTree", centres: Array, widths: Array) -> sparse.csr_array:
     """For pieces that are small beside the props' spacing. It is exact on a rectangular grid of props."""
     count = min(_RIVALS, tree.n)
     nearest = tree.query(centres, k=list(range(1, count + 1)))[1]
-    rivals = tree.data[nearest]
+    _, first, group = np.unique(np.ravel_multi_index(nearest.T, [tree.n] * count), True, True)
+    rivals = tree.data[nearest[first]]
     apart = rivals[:, :, None] - rivals[:, None]
-    offsets = centres[:, None, None] - (rivals[:, :, None] + rivals[:, None]) / 2
-    spread = (np.abs(apart) * widths[:, None, None]).sum(axis=3)
-    sides = np.clip(0.5 + (offsets * apart).sum(axis=3) / np.maximum(spread, 1e-12), 0, 1)
+    midway = ((rivals[:, :, None] + rivals[:, None]) / 2 * apart).sum(axis=3)
+    beyond = np.einsum("pijd,pd->pij", apart[group], centres) - midway[group]
+    spread = np.einsum("pijd,pd->pij", np.abs(apart)[group], widths)
+    sides = np.clip(0.5 + beyond / np.maximum(spread, 1e-12), 0, 1)
     # Opposite corners of a rectangle of props share no border: all four see them at a right angle.
-    opposite = (np.abs(np.einsum("pikd,pjkd->pijk", apart, apart)) < 1e-9).sum(axis=3) == _RIVALS
+    opposite = ((np.abs(np.einsum("pikd,pjkd->pijk", apart, apart)) < 1e-9).sum(axis=3) == _RIVALS)[group]
     shares = np.where(opposite | np.eye(count, dtype=bool), 1, sides).prod(axis=2)
     return scattered(
         shares / shares.sum(axis=1, keepdims=True),

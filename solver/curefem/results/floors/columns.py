@@ -8,6 +8,7 @@ from curefem.case.shapes.floor_layout import SIDES, ColumnPlan, FloorLayout, wit
 from curefem.constants import Array
 from curefem.fem.assembly import scattered
 from curefem.fem.parallel import reduced
+from curefem.physics.mechanics.state import Mechanical
 from curefem.results.frame import Frame
 from curefem.stepping.simulation import Simulation
 
@@ -44,15 +45,10 @@ class ColumnPushes:
         if not self._shafts:
             return []
         domain, fired, pours = self._domain, frame.state.fired, self._problem.pours
-        assert frame.simulation.mechanics is not None
-        thrust = -(frame.mechanical.concrete.stress[:, :, 2] * domain.point_volumes).sum(axis=1)
-        bars = frame.simulation.mechanics.steel.samples
-        in_bars = frame.mechanical.steel * bars.weight * bars.direction[:, 2] ** 2
-        thrust -= np.bincount(domain.local_cell[bars.cell], in_bars, len(thrust))
         bears, cast = np.transpose([(pour.bearing.passed(fired), pour.casting in fired) for pour in pours])
         pushes = np.zeros(len(self._wholes))
         for sign, shafts in zip((1, -1), self._shafts, strict=False):
-            middle = reduced(domain.comm, shafts.members @ thrust) / shafts.height
+            middle = reduced(domain.comm, shafts.thrusts(frame.mechanical)) / shafts.height
             pushes += np.where(
                 bears[shafts.pours], sign * middle - shafts.weights / 2, -shafts.weights * cast[shafts.pours]
             )
@@ -75,9 +71,24 @@ class _Shafts:
         # A cell beyond a mirror plane carries what its image in the solved part does.
         local = domain.local_cell[domain.symmetry.cell_images(cells)].max(axis=0)
         rows, member = np.nonzero(members & (local >= 0))
-        self.members = scattered(np.array(1.0), rows, local[member], (len(members), len(domain.original)))
+        self._cells, place = np.unique(local[member], return_inverse=True)
+        self._members = scattered(np.array(1.0), rows, place, (len(members), len(self._cells)))
+        self._volumes = domain.point_volumes[self._cells]
+        assert simulation.mechanics is not None
+        bars = simulation.mechanics.steel.samples
+        inside = np.flatnonzero(np.isin(domain.local_cell[bars.cell], self._cells))
+        holders = np.searchsorted(self._cells, domain.local_cell[bars.cell[inside]])
+        upright = bars.weight[inside] * bars.direction[inside, 2] ** 2
+        self._bars = scattered(upright, holders, inside, (len(self._cells), len(bars.cell)))
         self.weights, self.pours = (
             members @ weights[cells],
             simulation.problem.pour_of[cells[members.argmax(axis=1)]],
         )
         self.height = layout.underside - layout.base
+
+    def thrusts(self, state: Mechanical) -> Array:
+        """This rank's part of each column's compression, times its height."""
+        pulls = (state.concrete.stress[self._cells, :, 2] * self._volumes).sum(
+            axis=1
+        ) + self._bars @ state.steel
+        return -(self._members @ pulls)

@@ -78,8 +78,10 @@ def _automatic(problem: Problem) -> tuple[int, int]:
     if tables.analysis.heat:
         curvature = _curvature(problem, times)
         hourly = times < _cycle_end(problem) if schedule.cycle_end else np.zeros(len(times), dtype=bool)
-        is_loose = hourly & (not tables.analysis.mechanics)
-        chord = np.sqrt(8 * np.where(is_loose, rules.UNSTRESSED_CHORD_ERROR, rules.CHORD_ERROR) / curvature)
+        error = rules.hourly_errors(
+            tables.analysis.mechanics, not (tables.weather.file or problem.thermal.is_sunny)
+        )[0]
+        chord = np.sqrt(8 * np.where(hourly, error, rules.CHORD_ERROR) / curvature)
         rows = np.minimum(rows, chord)
         heat = np.minimum(heat, chord / (2 if tables.analysis.mechanics and tables.time.theta == 1 else 1))
         if tables.weather.file:
@@ -143,7 +145,7 @@ def _of_weather(problem: Problem, times: Array) -> Array:
     swings = [
         _FILE_SWING if entry.air.record else entry.air.stated.amplitude for entry in entries if entry.air
     ]
-    swings += [_SUN_SWING for entry in entries if entry.radiant and entry.radiant.sun]
+    swings += [_SUN_SWING] * problem.thermal.is_sunny
     yearly = max((entry.air.stated.yearly_amplitude for entry in entries if entry.air), default=0.0)
     bend = _FELT * max(swings, default=0.0) * _CYCLE**2
     return np.where(times < _cycle_end(problem), bend, 0.0) + yearly * (2 * math.pi / YEAR) ** 2
