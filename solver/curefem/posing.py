@@ -69,6 +69,8 @@ def pose(
         mesh = on_first_rank(comm, lambda: mesher(tables, base))
     with timed("set-up"):
         problem = replace(_problem(tables, base, mesh, comm), inherited=kept)
+        if resumed:  # its checkpoint may be of a part, and says so if it is of the whole
+            problem = replace(problem, cracked=False)
         if wanted := problem.tables.output.logger:
             from curefem.report import logger
 

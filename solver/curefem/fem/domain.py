@@ -8,17 +8,16 @@ equivalent age, and each has its `parent_node`. Quadrature points carry stress.
 import functools
 
 import basix
-import basix.ufl
 import numpy as np
 import ufl
-from dolfinx import fem, mesh
+from dolfinx import fem
 from mpi4py import MPI
 from scipy import sparse
 
 from curefem.constants import Array, Indices
 from curefem.fem.layout import Layout, Rows, as_met
 from curefem.fem.parallel import Numbering
-from curefem.fem.partition import partitioner
+from curefem.fem.partition import mesh_of, own_cells
 from curefem.mesh.reference import HEXAHEDRON, Element
 from curefem.mesh.symmetry import Symmetry
 from curefem.mesh.topology import Mesh
@@ -43,23 +42,13 @@ class Domain:
         symmetry: Symmetry | None = None,
     ) -> None:
         self.comm, self.body, self.element = comm, body, Element(body.element.shape, order)
-        geometry = basix.ufl.element("Lagrange", body.element.shape, body.element.degree, shape=(3,))
         self.symmetry = symmetry or Symmetry(body)
-        solved = np.flatnonzero(self.symmetry.solved)
-        cells = body.cells[solved if comm.rank == 0 else solved[:0]]
-        used, renumbered = np.unique(cells, return_inverse=True)
-        self.mesh = mesh.create_mesh(
-            comm,
-            renumbered.reshape(cells.shape).astype(np.int64),
-            ufl.Mesh(geometry),
-            body.points[used],
-            partitioner(comm, body, joints, solved),
-        )
+        self.original: Indices = own_cells(comm, body, pour_of, joints, np.flatnonzero(self.symmetry.solved))
+        self.mesh = mesh_of(comm, body, self.original)
         self.mesh.topology.create_connectivity(2, 3)
         self.mesh.topology.create_connectivity(3, 2)
         self.space = fem.functionspace(self.mesh, ("Lagrange", order))
 
-        self.original: Indices = solved[self.mesh.topology.original_cell_index]
         self.local_cell: Indices = np.full(len(body.cells), -1)
         self.local_cell[self.original] = np.arange(len(self.original))
         self.pour_of: Indices = pour_of[self.original]

@@ -102,6 +102,18 @@ static void to_nodes(const real *table, Field f, Nodal u) {
 }
 #endif
 
+/* Memory is read in bursts, which the processor does not foresee. */
+INLINE void ask_for(const void *start, long bytes) {
+    EACH(line, (bytes + 63) / 64) __builtin_prefetch((const char *)start + 64 * line);
+}
+
+INLINE void ask_for_next(const int *nodes, long b, long batches, const real *values) {
+    if (b + 1 >= batches) return;
+    ask_for(nodes + (b + 2) * NODES * LANES, NODES * LANES * sizeof(int));
+    if (WIDTH > 1)
+        EACH(i, NODES * LANES) __builtin_prefetch(values + (long)WIDTH * nodes[(b + 1) * NODES * LANES + i]);
+}
+
 INLINE void gather(const int *nodes, const real *x, Nodal u) {
     EACH(n, NODES) {
         vec found[WIDTH];
@@ -174,6 +186,9 @@ void apply(long batches, const int *live, const real *table, const vec *inverse,
     unsigned mode = flush_to_zero();
     EACH(b, batches) if (live[b]) {
         Nodal u;
+        ask_for(weights + b * POINTS * 2, POINTS * 2 * VECTOR);
+        ask_for_next(sources, b, batches, x);
+        ask_for_next(nodes, b, batches, y);
         gather(sources + b * NODES * LANES, x, u);
         multiply(table, inverse, shape, b, weights, first, second, u);
         scatter(nodes + b * NODES * LANES, u, y);
@@ -243,10 +258,12 @@ void strain(long cells, const real *table, const vec *inverse, long shape, const
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
+        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, x);
         gather(nodes + b * NODES * LANES, x, u);
         to_points(table, u, f);
         EACH(q, POINTS) {
             vec g[3][3], e[6];
+            ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);
             gradient(INVERSE(b, q), 0, f, q, g);
             FEW(k, 6) e[k] = (g[ROW[k]][COLUMN[k]] + g[COLUMN[k]][ROW[k]]) / 2;
             FEW(l, LANES) if (b * LANES + l < cells)
@@ -261,8 +278,11 @@ void force(long cells, const real *table, const vec *inverse, long shape, const 
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
+        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, y);
         EACH(q, POINTS) {
             vec s[3][3], t[6] = {0};
+            ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);
+            ask_for(volumes + ((b + 1) * POINTS + q) * LANES, VECTOR);
             FEW(l, LANES) if (b * LANES + l < cells) {
                 long at = (b * LANES + l) * POINTS + q;
                 FEW(k, 6) t[k][l] = volumes[at] * tensors[at * 6 + k];

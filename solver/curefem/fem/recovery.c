@@ -2,7 +2,7 @@
  *
  * Macros: TERMS of a polynomial, and SAMPLES in a cell. Term t is term PARENTS[t] times coordinate AXES[t].
  * `frames` holds each patch's origin and its scale, and `normal` the lower triangle of its normal equations.
- * A `Values` is the up to eight components that are fitted together.
+ * A `Values` is the up to eight components that are fitted together. Only `live` patches are fitted.
  */
 #include <math.h>
 
@@ -16,6 +16,11 @@ typedef double Row __attribute__((vector_size(8 * SAMPLES), aligned(8), may_alia
 #define ADD(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] += (factor) * (values).parts[part]
 #define SUBTRACT(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] -= (factor) * (values).parts[part]
 
+/* Memory is read in bursts, which the processor does not foresee. */
+static inline void ask_for(const void *start, long bytes) {
+    EACH(line, (bytes + 63) / 64) __builtin_prefetch((const char *)start + 64 * line);
+}
+
 static const int parents[] = {PARENTS}, axes[] = {AXES};
 
 static inline void terms_at(const double *points, const double *frame, double *restrict terms) {
@@ -27,6 +32,7 @@ static inline void terms_at(const double *points, const double *frame, double *r
     found[0] = (Row){0} + 1;
     UNROLL for (int t = 1; t < TERMS; t++) found[t] = found[parents[t]] * offsets[axes[t]];
     UNROLL EACH(t, TERMS) ((Row *)terms)[t] = found[t];
+    __asm__("" : : "r"(terms) : "memory"); /* each is then spread from memory, which is quicker than a shuffle */
 }
 
 /* Each of `pairs` is a cell and a patch that it belongs to, in the order of the patches. */
@@ -89,12 +95,16 @@ void factorise(long patches, double *normal, double *conditions) {
 }
 
 void find_moments(long pairs, const long *cells, const long *patches, const double *points,
-                 const double *frames, const double *samples,
+                 const double *frames, const int *live, const double *samples,
                  double *restrict moments) {
     Values sums[TERMS] __attribute__((aligned(64))) = {0};
-    EACH(k, pairs) {
+    EACH(k, pairs) if (live[patches[k]]) {
         double terms[TERMS][SAMPLES] __attribute__((aligned(64)));
         Values values[SAMPLES];
+        if (k + 4 < pairs) {
+            ask_for((const Values *)samples + SAMPLES * cells[k + 4], sizeof values);
+            ask_for(points + 3 * SAMPLES * cells[k + 4], 24 * SAMPLES);
+        }
         UNROLL EACH(s, SAMPLES) values[s] = ((const Values *)samples)[SAMPLES * cells[k] + s];
         terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], *terms);
         UNROLL EACH(t, TERMS) {
@@ -108,14 +118,19 @@ void find_moments(long pairs, const long *cells, const long *patches, const doub
 }
 
 /* Solve each patch's polynomial, and add it with a weight to each region node that its row lists. */
-void add_fits(long patches, const double *normal, const double *frames, double *moments, const long *starts, const long *nodes, const double *weights,
+void add_fits(long patches, const double *normal, const double *frames, const int *live,
+              double *moments, const long *starts, const long *nodes, const double *weights,
               const double *points, double *restrict result) {
-    EACH(p, patches) {
+    EACH(p, patches) if (live[p]) {
         Values *fit = (Values *)moments + TERMS * p;
+        ask_for(fit + TERMS, TERMS * sizeof(Values));
         if (starts[p] < starts[p + 1]) substitute(normal + PACKED * p, fit);
         for (long first = starts[p]; first < starts[p + 1]; first += SAMPLES) {
             long count = starts[p + 1] - first < SAMPLES ? starts[p + 1] - first : SAMPLES;
             double places[SAMPLES][3] = {0}, terms[TERMS][SAMPLES] __attribute__((aligned(64)));
+            ask_for(normal + PACKED * (p + 1) + (first - starts[p]) * 16, 16 * 8 * SAMPLES);
+            for (long at = first + SAMPLES; at < first + 2 * SAMPLES && at < starts[patches]; at++)
+                ask_for(points + 3 * nodes[at], 1), ask_for((Values *)result + nodes[at], 65);
             EACH(s, count) EACH(i, 3) places[s][i] = points[3 * nodes[first + s] + i];
             terms_at(*places, frames + 6 * p, *terms);
             Values sums[SAMPLES] = {0};

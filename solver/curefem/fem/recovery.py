@@ -12,7 +12,8 @@ from pathlib import Path
 import basix
 import numpy as np
 
-from curefem.constants import Array, Indices
+from curefem.arrays import as_run
+from curefem.constants import Array, Indices, Mask
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import library
@@ -61,7 +62,8 @@ class Recovery:
         np.add.at(totals, patch, np.column_stack([squares, np.ones(len(cell))]))
         totals = self._patches.scatter_reverse(totals, 4)
         frames[:, 3:] = np.sqrt(totals[:, 3:] / totals[:, :3])
-        self._frames = frames
+        self._frames, self._patch_pours = frames, np.zeros(len(frames), dtype=int)
+        self._patch_pours[patch] = domain.pour_of[cell]
         self._pairs = len(cell), cell, patch, points, frames
 
         self._factors = np.zeros((len(frames), self._width * (self._width + 1) // 2))
@@ -103,22 +105,26 @@ class Recovery:
             (domain.region_nodes.size, len(vertices) * count),
         )
 
-    def __call__(self, values: Array) -> Array:
-        """From (cells, points, components) to (region nodes, components)."""
-        components = values.shape[2]
-        parts = [self._fitted(values[:, :, i : i + _TOGETHER], i) for i in range(0, components, _TOGETHER)]
-        return self._domain.region_nodes.scatter_reverse(np.concatenate(parts, axis=1), components)
+    def __call__(self, values: Array, pours: Mask) -> Array:
+        """From (cells, points, components) to (region nodes, components). Only these `pours` have any."""
+        starts = range(0, values.shape[2], _TOGETHER)
+        parts = [self._fitted(values[:, :, i : i + _TOGETHER], pours, i) for i in starts]
+        return self._domain.region_nodes.scatter_reverse(np.concatenate(parts, axis=1), values.shape[2])
 
-    def _fitted(self, values: Array, first: int) -> Array:
-        components = first + np.arange(_TOGETHER)
+    def _fitted(self, values: Array, pours: Mask, first: int) -> Array:
+        components, live = first + np.arange(_TOGETHER), pours[self._patch_pours].astype(np.int32)
+        cells = as_run(np.flatnonzero(pours[self._domain.pour_of]))
         samples = np.zeros((len(values), len(self._to_samples), _TOGETHER))
-        samples[:, :, : values.shape[2]] = self._to_samples @ values
+        samples[cells, :, : values.shape[2]] = self._to_samples @ values[cells]
         moments = np.empty((self._patches.size, self._width * _TOGETHER))
-        self._loops.find_moments(*self._pairs, samples, moments)
+        moments[live == 0] = 0
+        self._loops.find_moments(*self._pairs, live, samples, moments)
         self._patches.scatter_reverse_in_place(moments, moments.shape[1])
         self._of_patches.clear_moments(moments.reshape(-1, self._width, _TOGETHER), components)
         result, points = self._own @ samples.reshape(-1, _TOGETHER), self._domain.region_node_points
-        self._loops.add_fits(len(moments), self._factors, self._frames, moments, *self._blend, points, result)
+        self._loops.add_fits(
+            len(moments), self._factors, self._frames, live, moments, *self._blend, points, result
+        )
         self._of_region_nodes.clear_moments(result[:, None], components)
         return result[:, : values.shape[2]]
 

@@ -43,7 +43,7 @@ def pair_up(whole: Whole, axis: int) -> Pairing:
     if not tables.analysis.symmetry:
         raise Asymmetry("analysis.symmetry is false")
     if whole.cracked:
-        raise Asymmetry("cracks need not be symmetric")
+        raise Asymmetry("it is expected to crack, and cracks need not be symmetric")
     mirror = find_mirror(whole.body, axis)
     if mirror is None:
         raise Asymmetry("the mesh is not two mirror images")

@@ -30,6 +30,7 @@ from curefem.model.moisture.skin import Skin, find_skin
 from curefem.model.part import Part, find_part
 from curefem.model.pours import check_order, fill_volumes, make_pours, merge_pours
 from curefem.model.probes import Probe, make_probes, make_prop_probes
+from curefem.model.restraint import plainly_cracks
 from curefem.model.structural.floors import Floor, make_floors
 from curefem.model.structural.model import StructuralModel, make_structure
 from curefem.model.thermal.boundaries import Air, buried_surfaces
@@ -54,7 +55,7 @@ class Problem:
     probes: list[Probe]
     prop_probes: dict[str, list[int]]  # the props at each named place: a shore, and any reshores
     schedule: Schedule
-    cracked: bool = False  # whether it is known to crack, and so has no symmetry
+    cracked: bool = False  # whether it has cracked or plainly will, and so has no symmetry
     inherited: Sequence[tuple[list[str], Any]] = ()  # the defaults of an earlier release that it keeps
 
     @cached_property
@@ -154,9 +155,10 @@ def make_problem(stated: Tables, folder: Path, body: Mesh) -> Problem:
     probes = make_probes(tables, body, pours)
     at_props = make_prop_probes(tables, structure.props) if tables.analysis.mechanics else {}
     case = replace(case, notes=notes)
-    return Problem(
-        case, tables, body, pours, pour_of, joints, thermal, structure, moisture, probes, at_props, schedule
-    )
+    analysis, parts = tables.analysis, (thermal, structure, moisture, probes, at_props, schedule)
+    can_crack = analysis.cracking and analysis.mechanics and analysis.heat
+    cracked = bool(can_crack) and plainly_cracks(body, pours, pour_of, structure)
+    return Problem(case, tables, body, pours, pour_of, joints, *parts, cracked)
 
 
 def _check_surface_names(tables: Tables, body: Mesh) -> None:

@@ -185,6 +185,25 @@ def test_first_crack_starts_the_run_again_on_the_whole(cracked, tmp_path):
     assert [seen.time / DAY for seen in times] == pytest.approx(results.probes["time_d"])
 
 
+def test_a_wall_that_will_plainly_crack_starts_on_the_whole_and_resumes(tmp_path, caplog):
+    wall = {"kind": "wall", "length": "6 m", "thickness": "0.8 m", "height": "1 m"}
+    changes = {
+        "geometry": wall,
+        "mesh": {"size": "0.5 m"},
+        "surfaces": None,
+        "probes": None,
+        "time.end": "0.2 d",
+    }
+    changes |= {"analysis.cracking": True, "supports": [{"on": "base", "fix": ["x", "y", "z"]}]}
+    assert curefem.run(cap(changes), tmp_path).summary["run"]["mirror_planes"] == {}
+    found = curefem.run(cap(changes | {"time.end": "8 d"}), tmp_path, resume=True).summary
+    assert found["first_crack"]["time_d"] > 0.2
+    assert found["run"]["resumed_at_d"] == [0.2]
+    assert "starts again" not in caplog.text
+    free = cap(changes | {"supports": [{"on": "base", "fix": "z"}]})
+    assert curefem.run(free).summary["run"]["mirror_planes"] == {"x": 0, "y": 0}
+
+
 @pytest.mark.parametrize("day", [0.25, 1.5], ids=["before it cracks", "after"])
 def test_run_that_cracks_resumes_on_two_ranks(cracked, tmp_path, day):
     path = save(cracking_cap(), tmp_path)

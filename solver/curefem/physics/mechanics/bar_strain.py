@@ -19,7 +19,7 @@ class BarStrain:
     def __init__(self, domain: Domain, samples: Samples) -> None:
         count, lanes, self.size = len(domain.element.nodes), vector_bytes() // 8, 3 * domain.nodes.size
         self.loops = library(domain.comm, Path(__file__).with_suffix(".c"), NODES=count)
-        self.order = np.lexsort([*samples.direction.T, samples.cell])
+        self.order = np.lexsort([*samples.direction.T, domain.local_cell[samples.cell]])
         samples = samples[self.order]
         cells, kinds = domain.local_cell[samples.cell], np.column_stack([samples.cell, samples.direction])
         first = np.flatnonzero(np.diff(kinds, axis=0, prepend=np.nan).any(axis=1))

@@ -32,8 +32,13 @@ def mechanical_fields(
     """`surface` and `section` are the region nodes that are material points of their own."""
     recovery = Recovery(domain, problem.pour_of)
 
+    def recovered(at_points: Array, values: FieldValues) -> Array:
+        found = recovery(at_points, np.array(values["cast"]))
+        found[~values["is_set"]] = 0
+        return found
+
     def stress(state: Mechanical, values: FieldValues) -> Array:
-        found = recovery(state.concrete.stress) * values["is_set"][:, None]
+        found = recovered(state.concrete.stress, values)
         if state.cracks is None:
             found[surface] = state.surface.stress[:, 0]
             return found
@@ -91,7 +96,7 @@ def mechanical_fields(
         only_poured=True,
     )
     if problem.tables.output.strains:
-        yield Field("strains", read=lambda s, v: recovery(s.concrete.strains) * v["is_set"][:, None])
+        yield Field("strains", read=lambda s, v: recovered(s.concrete.strains, v))
         yield from (strain(*entry) for entry in _STRAINS)
     if problem.tables.analysis.cracking:
         yield Field(

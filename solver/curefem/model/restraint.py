@@ -1,0 +1,35 @@
+"""Whether a pour will plainly crack, by a hand estimate. It decides how a run starts, and never a result."""
+
+import math
+
+import numpy as np
+
+from curefem.constants import DAY, Indices
+from curefem.mesh.topology import OUTSIDE, Mesh
+from curefem.model.events import Pour
+from curefem.model.structural.model import StructuralModel
+
+_HALF_KEPT = 0.4  # m: a pour whose volume over its area is this reaches about half of its adiabatic rise
+_RESTRAINT = 0.5  # along a joint with hardened concrete, with the relief by creep
+_LONG = 8.0  # times that size: a shorter joint restrains little
+
+
+def plainly_cracks(body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel) -> bool:
+    """Whether a long joint or a clamped face restrains more of some pour's cooling than the concrete bears."""
+    faces = body.faces
+    clamped = np.zeros(len(faces.cell), dtype=bool)
+    for support in structure.supports:
+        clamped[support.faces] |= len(set(support.fixed)) == 3
+    own, beyond = pour_of[faces.cell], np.where(faces.beyond == OUTSIDE, -1, pour_of[faces.beyond])
+    for pour in (pour for pour in pours if pour.concrete.hydration and not pour.existing):
+        hard = [
+            p.index for p in pours if (p.existing or p.at < pour.at - DAY) and p.concrete.hardening.fcm > 0
+        ]
+        around = (own == pour.index) & (beyond != pour.index)
+        held = body.points[faces.corners[around & (clamped | np.isin(beyond, hard))]].reshape(-1, 3)
+        size, concrete = body.cell_volumes[pour.cells].sum() / faces.area[around].sum(), pour.concrete
+        strain = _RESTRAINT * concrete.expansion * concrete.full_rise * size / (size + _HALF_KEPT)
+        length = np.ptp(held, axis=0).max() if len(held) else -math.inf
+        if length > _LONG * size and strain * concrete.hardening.E28 > concrete.hardening.fctm:
+            return True
+    return False
