@@ -13,7 +13,6 @@ dependencies:
   - pyvista
   - numpy
   - scipy
-  - numba
   - h5py
   - matplotlib-base
   - pydantic

@@ -81,7 +81,7 @@ def program_folders() -> list[str]:
 def prepare() -> None:
     """Let forms and kernels be compiled where home is read-only or the environment is not activated.
 
-    This must come before dolfinx, numba and Matplotlib are loaded, since each then reads the variables.
+    This must come before dolfinx and Matplotlib are loaded, since each then reads the variables.
     """
     if not _is_writable(cache_home()):
         with contextlib.suppress(OSError):  # a command that compiles nothing needs no folder

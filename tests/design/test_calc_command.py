@@ -167,7 +167,7 @@ def run(line):
 def test_calc_loads_no_solver():
     done = run(EXAMPLES["skin-steel"])
     assert "bars of 10 mm at 13 cm" in done.stdout
-    assert not {"dolfinx", "mpi4py", "gmsh", "numba", "pydantic"} & set(done.stdout.split())
+    assert not {"dolfinx", "mpi4py", "gmsh", "pydantic"} & set(done.stdout.split())
 
 
 def test_bad_input_ends_with_status_2_and_no_traceback():

@@ -71,7 +71,7 @@ def test_fits_need_no_solver():
     code = (
         "import sys, curefem.cli.fit\n"
         "import curefem.cli.fit.mix, curefem.cli.fit.creep\n"
-        "assert not {'dolfinx', 'mpi4py', 'gmsh', 'numba', 'matplotlib'} & set(sys.modules)"
+        "assert not {'dolfinx', 'mpi4py', 'gmsh', 'matplotlib'} & set(sys.modules)"
     )
     folder = Path(curefem.__file__).parents[1]
     assert subprocess.run([sys.executable, "-c", code], cwd=folder, check=False).returncode == 0

@@ -138,7 +138,7 @@ def test_results_of_the_first_version_give_a_report_without_the_solver(copy):
     case = copy / "case.resolved.toml"
     case.write_text(case.read_text().replace('units = "SI"\n', ""))
     script = (
-        "import sys; sys.modules.update(dolfinx=None, mpi4py=None, gmsh=None, basix=None, numba=None)\n"
+        "import sys; sys.modules.update(dolfinx=None, mpi4py=None, gmsh=None, basix=None)\n"
         "from curefem.cli.main import main; main()"
     )
     done = python("-c", script, "report", copy)

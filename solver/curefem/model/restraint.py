@@ -15,7 +15,7 @@ _LONG = 8.0  # times that size: a shorter joint restrains little
 
 
 def plainly_cracks(body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel) -> bool:
-    """Whether a long joint or a clamped face restrains more of some pour's cooling than the concrete bears."""
+    """Whether a long joint or a clamped face restrains more of a pour's cooling than it bears."""
     faces = body.faces
     clamped = np.zeros(len(faces.cell), dtype=bool)
     for support in structure.supports:

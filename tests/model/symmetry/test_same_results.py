@@ -17,7 +17,7 @@ import pytest
 
 import curefem
 from curefem.physics.heat import conduction
-from curefem.physics.mechanics import increment
+from curefem.physics.mechanics import equilibrium
 from model.symmetry import bodies
 from support import DAY, cap, cli, python, save, snapshots
 
@@ -35,7 +35,7 @@ CASES = {
 }
 WHOLE = {"analysis.symmetry": False}
 CLOSE = 5e-5  # of the largest value of its kind
-TIGHT = ((increment, 1e-7), (conduction, 1e-8))
+TIGHT = ((equilibrium, 1e-7), (conduction, 1e-8))
 
 
 @pytest.fixture(autouse=True)

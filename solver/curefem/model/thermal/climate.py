@@ -13,10 +13,7 @@ from curefem.case.thermal.boundaries import CLEAR_SKY_KEYS, SUN_KEYS, TABLE_KEYS
 from curefem.case.thermal.surface_rules import humidity_for_shrinkage
 from curefem.constants import DAY, HOUR, STEFAN_BOLTZMANN, Array
 from curefem.errors import InputError
-from curefem.io.tables import Spelling, read_table
-from curefem.io.weather.epw import is_epw, read_epw
 from curefem.io.weather.readings import QUANTITIES, Place, Readings
-from curefem.io.weather.tabular import read_weather_table
 from curefem.laws.exchange import dew_point, sky_radiation, wind_convection
 from curefem.model.thermal.cosines import cosines
 from curefem.model.thermal.series import Series, Varying, noons, subdivided
@@ -111,6 +108,10 @@ def _wanted(weather: Weather) -> set[str]:
 
 
 def _read(weather: Weather) -> Readings:
+    from curefem.io.tables import Spelling, read_table  # slow to load, and most cases have no file
+    from curefem.io.weather.epw import is_epw, read_epw
+    from curefem.io.weather.tabular import read_weather_table
+
     path = Path(weather.file or "")
     if not is_epw(path):
         table = read_table(path, Spelling(weather.decimal, weather.date_order, weather.sheet, "weather."))

@@ -158,7 +158,7 @@ class CrackStep:
 
     def stress(self, strain: Array, base: Array) -> Array:
         """In place of the step's `strain`. With no strain and all cracks shut, it would be `base`."""
-        old = self._old
+        old, strain = self._old, np.ascontiguousarray(strain)
         known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
         found = self._tried, self._frames, self._openings, self._strains
         self._cracking.loops.return_map(len(self._limit), strain, base, *self._moduli, *known, *found)

@@ -31,7 +31,7 @@ from curefem.physics.mechanics.structure import Structure
 from curefem.physics.mechanics.surface_points import SurfacePoints
 
 TOLERANCE = 1e-3  # of a step's displacement
-AUTOMATIC_TOLERANCE = 5e-3  # for automatic steps, whose own error is larger; a sudden event has none
+AUTOMATIC_SLACK = 5.0  # on that, for automatic steps, whose own error is larger; a sudden event has none
 PREDICTOR_TOLERANCE = 2e-2  # for what is only the start of a search with cracks
 _BLOCK_TRIALS = 12  # after these, props change one at a time, which cannot cycle
 
@@ -208,7 +208,7 @@ class Equilibrium(Physics[Mechanical]):
         time = self._problem.tables.time
         if time.steps or step.length == 0:
             return TOLERANCE
-        return max(AUTOMATIC_TOLERANCE / max(time.refine or 1.0, 1.0) ** 2, TOLERANCE)
+        return TOLERANCE * max(AUTOMATIC_SLACK / max(time.refine or 1.0, 1.0) ** 2, 1.0)
 
     def _prop_state(self, state: Mechanical, fired: Fired) -> PropState:
         return self._shoring.prop_state(

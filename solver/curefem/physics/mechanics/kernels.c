@@ -1,4 +1,5 @@
 /* Loops over material points. See kernels.py. Tensors are xx, yy, zz, xy, yz, xz, with true shear strain. */
+#include <math.h>
 #include <string.h>
 
 static inline void add_hooke(const double *e, double bulk, double shear, const double *base, double *stress) {
@@ -27,27 +28,42 @@ static inline double factor_at(const double *table, double place) {
     return table[below] + (place - below) * (table[below + 1] - table[below]);
 }
 
-/* A block of the result stays in the cache, while the units stream past it. */
+#define EACH(i, count) for (long i = 0; i < (count); i++)
+#define BLOCK 256 /* points */
+#define LINE 16   /* floats in a line of the cache */
+
+/* result = kept result + gain values, while the memory that is wanted `next` is asked for.
+ * What has decayed to nothing is made zero, as numbers too small for a normal float are slow. */
+static inline void blend(long count, float kept, float gain, const float *restrict values, float *restrict result,
+                         const float *next) {
+    long i = 0;
+#define BLENDED(i) { float found = kept * result[i] + gain * values[i]; result[i] = fabsf(found) > 1e-30f ? found : 0; }
+    for (; i + LINE <= count; i += LINE) {
+        __builtin_prefetch(next + i);
+        _Pragma("GCC unroll 1") EACH(l, LINE) BLENDED(i + l)
+    }
+    for (; i < count; i++) BLENDED(i)
+}
+
+/* The same with factors that differ from point to point. */
+static inline void blend_point(float kept, float gain, const float *restrict values, float *restrict result) {
+    EACH(i, 6) BLENDED(i)
+}
+
+/* A block of the result stays in the cache, while the units stream past it. Only `live` rows have any strain. */
 void free_strain(long units, long rows, long width, const int *live, long speeds, const double *place,
                  const double *due, const float *kelvin_strain, const double *swelling, double *restrict strain) {
-    for (long first = 0, points = rows * width; first < points; first += 256) {
-        long last = first + 256 < points ? first + 256 : points, any = 0;
-        for (long row = first / width; row * width < last; row++) any |= live[row];
-        for (long p = first; p < last; p++)
-            for (int i = 0; i < 6; i++) strain[6 * p + i] = i < 3 ? swelling[p] : 0;
-        for (long k = 0; any && k < units; k += 2) {
-            long next = k + 1 < units ? k + 1 : k;
-            const float *one = kelvin_strain + 6 * k * points, *two = kelvin_strain + 6 * next * points;
-            if (speeds == 1) {
-                double a = due[k], b = (next - k) * due[next];
-                for (long i = 6 * first; i < 6 * last; i++) strain[i] += a * one[i] + b * two[i];
-            } else
-                for (long p = first; p < last; p++) {
-                    double a = factor_at(due + k * speeds, place[p]);
-                    double b = (next - k) * factor_at(due + next * speeds, place[p]);
-                    for (long i = 6 * p; i < 6 * p + 6; i++) strain[i] += a * one[i] + b * two[i];
-                }
+    for (long first = 0, points = rows * width; first < points; first += BLOCK) {
+        long count = first + BLOCK < points ? BLOCK : points - first, any = 0;
+        float sum[6 * BLOCK] = {0};
+        for (long row = first / width; row * width < first + count; row++) any |= live[row];
+        EACH(k, any ? units : 0) {
+            const float *unit = kelvin_strain + 6 * (k * points + first);
+            const float *next = k + 1 < units ? unit + 6 * points : kelvin_strain + 6 * (first + count);
+            if (speeds == 1) blend(6 * count, 1, due[k], unit, sum, next);
+            else EACH(p, count) blend_point(1, factor_at(due + k * speeds, place[first + p]), unit + 6 * p, sum + 6 * p);
         }
+        EACH(p, count) EACH(i, 6) strain[6 * (first + p) + i] = sum[6 * p + i] + (i < 3 ? swelling[first + p] : 0);
     }
 }
 
@@ -56,8 +72,8 @@ void free_strain(long units, long rows, long width, const int *live, long speeds
 void advance_chain(long units, long rows, long width, const int *live, long speeds, const double *place,
                    const double *decay, const double *lag, const double *chains, const double *amplitude,
                    const double *drive, float *restrict kelvin_strain) {
-    long most = 1 + 256 / width;
-    double scaled[6 * most * width];
+    long most = 1 + BLOCK / width;
+    float scaled[6 * most * width];
     for (long first = 0, last; first < rows; first = last) {
         last = first + 1;
         if (!live[first]) continue;
@@ -65,19 +81,16 @@ void advance_chain(long units, long rows, long width, const int *live, long spee
         while (last < rows && last - first < most && live[last] && !memcmp(chain, chains + last * units, 8 * units))
             last++;
         long start = first * width, count = (last - first) * width;
-        for (long p = 0; p < count; p++)
-            for (int i = 0; i < 6; i++) scaled[6 * p + i] = amplitude[start + p] * drive[6 * (start + p) + i];
-        for (long k = 0; k < units; k++) {
+        EACH(p, count) EACH(i, 6) scaled[6 * p + i] = amplitude[start + p] * drive[6 * (start + p) + i];
+        EACH(k, units) {
             float *unit = kelvin_strain + 6 * (k * rows * width + start);
-            if (speeds == 1) {
-                double kept = decay[k], gain = chain[k] * lag[k];
-                for (long i = 0; i < 6 * count; i++) unit[i] = kept * unit[i] + gain * scaled[i];
-            } else
-                for (long p = 0; p < count; p++) {
-                    double kept = factor_at(decay + k * speeds, place[start + p]);
-                    double gain = chain[k] * factor_at(lag + k * speeds, place[start + p]);
-                    for (long i = 6 * p; i < 6 * p + 6; i++) unit[i] = kept * unit[i] + gain * scaled[i];
-                }
+            const float *next = k + 1 < units ? unit + 6 * rows * width : kelvin_strain + 6 * (start + count);
+            if (speeds == 1) blend(6 * count, decay[k], chain[k] * lag[k], scaled, unit, next);
+            else EACH(p, count) {
+                double kept = factor_at(decay + k * speeds, place[start + p]);
+                double gain = chain[k] * factor_at(lag + k * speeds, place[start + p]);
+                blend_point(kept, gain, scaled + 6 * p, unit + 6 * p);
+            }
         }
     }
 }
