@@ -3,10 +3,12 @@
 Usage: scripts/env python benchmarks/accuracy.py
 
 The finer run is a quarter of the cap, with cells half the size, Crank-Nicolson and short steps. The same
-quarter is also meshed from a Gmsh script, to measure the automatic tetrahedra.
+quarter is also meshed from a Gmsh script, to measure the automatic tetrahedra. The cap under a daily
+cycle, and two storeys of one bay, are set against cells half the size and steps a quarter as long.
 """
 
 import tempfile
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,23 @@ QUARTER: dict[str, Any] = {
 }
 STEPS = [("0.5 h", "3 min"), ("1 d", "15 min"), ("4 d", "1 h"), ("28 d", "6 h")]
 FINE = {"mesh.refine": 2, "time.theta": 0.5, "time.steps": [{"until": t, "size": size} for t, size in STEPS]}
+CYCLE: dict[str, Any] = {
+    "time": {"start": datetime(2027, 5, 1, 8), "end": "6 d"},
+    "weather.temperature": {"mean": "15 degC", "amplitude": "8 K"},
+    "surfaces.0.layers": [{"name": "plywood", "until": "3 d"}],
+}
+BETWEEN_PROPS = ((0.6, 0.6), (1.9, 0.6), (1.9, 1.9))
+IN_A_FLOOR = [(x, y, z) for x, y in BETWEEN_PROPS for z in (0, 0.11, 0.225, 3, 3.225)]
+STOREYS: dict[str, Any] = {
+    "time.end": "15 d",
+    "geometry": {"kind": "slab", "span": ["5 m", "5 m"], "thickness": "225 mm", "storeys": 2}
+    | {"column": {"width": "400 mm"}, "storey_height": "3 m"},
+    "pours.0.cycle": "7 d",
+    "loads": [{"on": "top", "pressure": "1.5 kPa", "moves_up": True}],
+    "props.1.remove": None,
+    "links": None,
+    "probes": {f"p{i}": point for i, point in enumerate(IN_A_FLOOR)},
+}
 SCRIPT = """SetFactory("OpenCASCADE");
 Box(1) = {-1, -1, 0, 2, 2, 1.6};
 Physical Volume("cap") = {1};
@@ -42,14 +61,19 @@ Physical Surface("top") = {6};
 
 
 def report(name: str, results: curefem.Results, fine: curefem.Results) -> None:
-    """The largest errors at all points and times. Stress is given as a share of 5 % or 0.1 MPa."""
+    """The largest errors at all points and times. A sudden event has two values, and is left out."""
+    times = fine.probes["time_d"]
+    is_event = np.abs(times[:, None] - times[1:][np.diff(times) == 0]).min(axis=1, initial=1) < 1e-6
 
     def worst(columns: list[str], relative: float = 0.0, absolute: float = 1.0) -> float:
         errors = []
-        for column in (f"p{i}.{column}" for i in range(len(POINTS)) for column in columns):
-            found = np.interp(fine.probes["time_d"], results.probes["time_d"], results.probes[column])
-            right = fine.probes[column]
-            errors.append((np.abs(found - right) / np.maximum(absolute, relative * np.abs(right))).max())
+        for column in (name for name in fine.probes if name.partition(".")[2] in columns):
+            found, right = (
+                np.interp(times, results.probes["time_d"], results.probes[column]),
+                fine.probes[column],
+            )
+            error = np.abs(found - right) / np.maximum(absolute, relative * np.abs(right))
+            errors.append(np.nanmax(error[~is_event]))
         return float(max(errors))
 
     stresses = [f"s{component}_MPa" for component in ("xx", "yy", "zz", "xy", "yz", "xz")]
@@ -58,6 +82,7 @@ def report(name: str, results: curefem.Results, fine: curefem.Results) -> None:
         f" equivalent age {worst(['equivalent_age_d'], 1, 0.01):.1%}, hydration {worst(['hydration']):.4f},"
         f" stress {worst(stresses, 0.05, 0.1):.2f} of its allowance,"
         f" cracking risk {results.summary['crack_risk']['value']:.3f}"
+        f" against {fine.summary['crack_risk']['value']:.3f}"
     )
 
 
@@ -65,7 +90,6 @@ def main() -> None:
     case = curefem.load(CASE)
     quarter = case.replace(QUARTER)
     fine = curefem.run(quarter.replace(FINE), progress=True)
-    print(f"Finer run: cracking risk {fine.summary['crack_risk']['value']:.3f}")
     whole = case.replace({"probes": {f"p{i}": point for i, point in enumerate(POINTS)}})
     report("Hexahedra", curefem.run(whole, progress=True), fine)
     with tempfile.TemporaryDirectory() as folder:
@@ -73,6 +97,9 @@ def main() -> None:
         script.write_text(SCRIPT, encoding="utf-8")
         imported = quarter.replace({"geometry": {"kind": "file", "path": str(script)}})
         report("Tetrahedra", curefem.run(imported, progress=True), fine)
+    building = curefem.load(CASE.parents[1] / "five-storeys" / "case.toml")
+    for name, other in (("A daily cycle", whole.replace(CYCLE)), ("Two storeys", building.replace(STOREYS))):
+        report(name, curefem.run(other), curefem.run(other.replace({"mesh.refine": 2, "time.refine": 4})))
 
 
 if __name__ == "__main__":

@@ -33,7 +33,9 @@ class Accuracy:
         self._has_file = problem.tables.weather.file is not None
         is_sunny = problem.thermal.is_sunny
         self._longest_by_cycle = rules.LONGEST_BY_SUN if is_sunny else rules.LONGEST_BY_CYCLE
-        self._hourly_errors = rules.hourly_errors(self._mechanics, is_cosine=not (is_sunny or self._has_file))
+        self._hourly_chord = rules.hourly_chord_error(
+            self._mechanics, is_cosine=not (is_sunny or self._has_file)
+        )
         self._trend: tuple[Array, float] | None = None  # the last step's rates, and its length
         self._bends: tuple[Array, float] | None = None  # T″ over the last two, and their length
         self._curvature = 0.0
@@ -156,9 +158,9 @@ class Accuracy:
         if self._bends is not None:
             change = largest(self._domain.comm, np.abs(bends - self._bends[0]))
             if third := 3 * change / (step.length + self._bends[1]):
-                fades = step.extrapolated and self._is_hourly(step.start)
+                fades = step.extrapolated and not self._mechanics and self._is_hourly(step.start)
                 error = max(
-                    self._hourly_errors[1] if fades else rules.STEP_ERROR, rules.NOISE * self._refine**3
+                    rules.FADING_STEP_ERROR if fades else rules.STEP_ERROR, rules.NOISE * self._refine**3
                 )
                 fitting = min(fitting, math.cbrt((3 if step.extrapolated else 12) * error / third))
         if self._has_file and self._is_hourly(step.start):
@@ -169,7 +171,7 @@ class Accuracy:
         return self._hourly_until is not None and time < self._hourly_until - 1
 
     def _chord_error(self, time: float) -> float:
-        return self._hourly_errors[0] if self._is_hourly(time) else rules.CHORD_ERROR
+        return self._hourly_chord if self._is_hourly(time) else rules.CHORD_ERROR
 
     def _chord(self, curvature: float, time: float) -> float:
         """How long temperature stays near enough to a straight line."""

@@ -17,7 +17,6 @@ AFTER_A_KINK = 6 * HOUR  # the first step of mechanics after a load or a law cha
 AFTER_UNCOVERING = HOUR / 12  # the first step after a face starts or stops drying
 
 STEP_ERROR = 0.02  # K: that of one step, which is Δt³ |T‴| over 3 for BDF2, and over 12 for Crank-Nicolson
-CYCLE_STEP_ERROR = 0.06  # K: the same for BDF2 under that cosine, with mechanics
 FADING_STEP_ERROR = 0.25  # K: the same for BDF2 under hourly weather, whose errors fade instead of adding up
 FIRST_ORDER_ERROR = 0.006  # K: (θ − ½) Δt² |T″|, for a θ between ½ and 1
 NOISE = 3e-4  # K: however `refine` lowers those errors, they stay above the tolerance of the heat solve
@@ -34,11 +33,9 @@ LONGEST_BY_SEASON = 16 * DAY  # under the daily means of a clear sky
 GUSTY = DAY / 64  # under a file, only calm allows more: a gust could hide within a longer step
 
 
-def hourly_errors(mechanics: bool, is_cosine: bool) -> tuple[float, float]:
-    """Those of a chord and of a step of BDF2, while the weather changes by the hour."""
-    if not mechanics:
-        return UNSTRESSED_CHORD_ERROR, FADING_STEP_ERROR
-    return (CYCLE_CHORD_ERROR, CYCLE_STEP_ERROR) if is_cosine else (CHORD_ERROR, STEP_ERROR)
+def hourly_chord_error(mechanics: bool, is_cosine: bool) -> float:
+    """While the weather changes by the hour."""
+    return (CYCLE_CHORD_ERROR if is_cosine else CHORD_ERROR) if mechanics else UNSTRESSED_CHORD_ERROR
 
 
 def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:

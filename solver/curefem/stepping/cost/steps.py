@@ -78,9 +78,8 @@ def _automatic(problem: Problem) -> tuple[int, int]:
     if tables.analysis.heat:
         curvature = _curvature(problem, times)
         hourly = times < _cycle_end(problem) if schedule.cycle_end else np.zeros(len(times), dtype=bool)
-        error = rules.hourly_errors(
-            tables.analysis.mechanics, not (tables.weather.file or problem.thermal.is_sunny)
-        )[0]
+        is_cosine = not (tables.weather.file or problem.thermal.is_sunny)
+        error = rules.hourly_chord_error(tables.analysis.mechanics, is_cosine)
         chord = np.sqrt(8 * np.where(hourly, error, rules.CHORD_ERROR) / curvature)
         rows = np.minimum(rows, chord)
         heat = np.minimum(heat, chord / (2 if tables.analysis.mechanics and tables.time.theta == 1 else 1))
