@@ -60,7 +60,7 @@ def main() -> None:
     show("The same in single precision", lambda: single.add(motion, force), moved)
 
     shape = stiffness.volumes.shape
-    pending, drive, amplitude = np.ones((UNITS, *shape, 6)), np.ones((*shape, 6)), np.ones(shape)
+    pending, drive, amplitude = np.ones((UNITS, *shape, 6), np.float32), np.ones((*shape, 6)), np.ones(shape)
     chain = real_clock(3600.0, np.arange(UNITS)), np.ones((len(cells), UNITS)), amplitude, drive, one == 0
     show("Creep", lambda: kernels.advance_chain(pending, *chain), 2 * pending.nbytes + drive.nbytes)
 

@@ -17,6 +17,7 @@ import timing
 HERE = Path(__file__).resolve().parent
 B1, CAP = HERE / "b1.toml", HERE.parent / "studies" / "pile-cap" / "case.toml"
 STEPS = 24
+WHOLE_RUN = 225_000  # unknowns, for two ranks against one
 PARTS = ("size", "steps", "ranks", "start")
 SAME_MEMORY = 1.05
 
@@ -81,11 +82,11 @@ def scale(folder: Path, options: argparse.Namespace) -> list[str]:
             finding("Ten times the steps, ratio of memory", taken.gigabytes / base.gigabytes, SAME_MEMORY)
         )
     if "ranks" in options.parts:
-        found += two_ranks(folder, small, options.rounds)
+        found += two_ranks(folder, options.rounds)
     return found
 
 
-def two_ranks(folder: Path, unknowns: int, rounds: int) -> list[str]:
+def two_ranks(folder: Path, rounds: int) -> list[str]:
     """Runs take turns with work that divides perfectly, which shows what this machine's cores allow."""
 
     def perfect(ranks: int) -> float:
@@ -93,10 +94,13 @@ def two_ranks(folder: Path, unknowns: int, rounds: int) -> list[str]:
         command = [launcher, "-n", ranks, sys.executable, HERE / "lockstep.py"]
         return float(timing.timed(command, folder, ranks, {"MPIR_CVAR_CH4_PROGRESS_THROTTLE": "0"}).output)
 
-    timing.run(folder, B1, changes(unknowns, STEPS // 2), ranks=2)
+    whole = {"mesh.divisions": divisions(WHOLE_RUN)}
+    timing.run(folder, B1, changes(WHOLE_RUN, STEPS // 2), ranks=2)
     ours, best = [], []
     for _ in range(rounds):
-        ours.append(measure(folder, unknowns).seconds / measure(folder, unknowns, ranks=2).seconds)
+        one, two = (timing.run(folder, B1, whole, ranks).seconds for ranks in (1, 2))
+        print(f"All of B1: {one:.1f} s on one rank, {two:.1f} s on two", flush=True)
+        ours.append(one / two)
         best.append(perfect(1) / perfect(2))
     return [
         finding("Two ranks, median speed-up", statistics.median(ours), 1.6, at_least=True),

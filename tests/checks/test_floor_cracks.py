@@ -37,20 +37,45 @@ def test_bars_that_would_yield_are_not_shown():
     assert "could yield" in steel["reason"]
 
 
-def test_bound_on_deflection_is_near_the_eurocode_integral_of_curvature():
+def by_the_eurocode(load):
+    """The deflection in mm, as the integral of curvature by §7.4.3. The `load` is in kPa, with the weight."""
     x = np.linspace(0, 4000, 2001)
-    moment, cracking = 13 * x * (4000 - x) / 2, FCTM * 1000 * 200**2 / 6
+    moment, cracking = load * x * (4000 - x) / 2, FCTM * 1000 * 200**2 / 6
     steel = 200e3 / MODULUS * AREA
     axis = (math.sqrt(steel**2 + 2000 * steel * DEPTH) - steel) / 1000
     gross, cracked = 1000 * 200**3 / 12, 1000 * axis**3 / 3 + steel * (DEPTH - axis) ** 2
     share = np.where(moment > cracking, 1 - 0.5 * (cracking / np.maximum(moment, 1)) ** 2, 0)
     curvature = moment / MODULUS * (share / cracked + (1 - share) / gross)
-    expected = np.trapezoid(curvature * np.minimum(x, 4000 - x) / 2, x)
+    return np.trapezoid(curvature * np.minimum(x, 4000 - x) / 2, x)
 
+
+def test_bound_on_deflection_is_near_the_eurocode_integral_of_curvature():
+    expected = by_the_eurocode(13)
     summary = simply_supported("8 kPa", [MAT | {"on": "soffit"}], {"limits.deflection": "5 mm"})
     bound = 5 * float(re.search(r"([\d.]+) times", summary["limits"]["deflection"]["reason"])[1])
     assert summary["deflection_mm"]["value"] < 0.3 * expected
     assert expected < bound < 1.3 * expected
+
+
+@pytest.mark.parametrize(("share", "passes"), [(0.95, False), (3.0, True)])
+def test_just_past_cracking_no_deflection_passes_that_the_eurocode_would_fail(share, passes):
+    """11.1 kPa is 1.3 times the cracking load."""
+    changes = {"analysis.cracking": True, "limits.deflection": f"{share * by_the_eurocode(11.1)} mm"}
+    limit = simply_supported("6.1 kPa", [MAT | {"on": "soffit"}], changes)["limits"]["deflection"]
+    assert (limit["status"] == "pass") == passes
+
+
+def test_columns_crack_only_if_they_have_bars():
+    mats = [{"on": ["top", "soffit"], "diameter": "16 mm", "spacing": "100 mm", "cover": "25 mm"}]
+    changes = {"analysis.cracking": True, "loads": [{"on": "top", "pressure": "12 kPa", "from": "5 d"}]}
+    changes |= {"probes": {"head": [2.13, 2.13, -0.1]}}
+    corners = [(x + d, y + d) for x in (-2, 2) for y in (-2, 2) for d in (-0.1, 0.1)]
+    bars = [{"path": [[x, y, -2.8], [x, y, 0.15]], "diameter": "20 mm"} for x, y in corners]
+    plain, barred = (
+        curefem.run(flat(changes | {"reinforcement": steel})).probes["head.crack_width_mm"][-1]
+        for steel in (mats, mats + bars)
+    )
+    assert plain == 0 < barred
 
 
 def cantilever(length, mats, changes=None):

@@ -8,6 +8,7 @@ import pytest
 import ufl
 
 import curefem
+from curefem.fem import native
 from curefem.physics.heat import forms as heat_forms
 from curefem.physics.mechanics import forms as mechanical_forms
 from storage import runs
@@ -54,6 +55,14 @@ def test_back_ends_agree_on_one_rank_and_on_two(name, on_two_ranks):
     assert all(s["method"].startswith("assembled") for s in assembled.summary["run"]["solvers"].values())
     assert_same(assembled.probes, fast.probes)
     assert_same(read_probes(on_two_ranks / name / "probes.csv"), fast.probes)
+
+
+def test_a_processor_with_narrow_vectors_gives_the_same(monkeypatch):
+    case = CASES["slab"]()
+    expected = curefem.run(case).probes
+    monkeypatch.setattr(native, "_loaded", {})
+    monkeypatch.setattr(native, "_processor", lambda: ("any", ""))
+    assert_same(curefem.run(case).probes, expected)
 
 
 def test_each_back_end_resumes_the_other(tmp_path):

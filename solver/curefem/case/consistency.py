@@ -8,6 +8,7 @@ from curefem.case.actions.contact_rules import check_contacts
 from curefem.case.core.messages import Complaint, refuse
 from curefem.case.core.triggers import Reached, Timed
 from curefem.case.core.values import suggestion
+from curefem.case.limits import CRACK_WIDTHS
 from curefem.case.materials.moisture_rules import check_moisture
 from curefem.case.materials.rules import check_materials, final_strength_of
 from curefem.case.schema import Tables
@@ -152,7 +153,7 @@ def _names(tables: Tables) -> Iterator[Complaint]:
 
 
 def _cracks(tables: Tables) -> Iterator[Complaint]:
-    for name in ("crack_width", "joint_crack_width"):
+    for name in CRACK_WIDTHS:
         if getattr(tables.limits, name) and not tables.analysis.cracking:
             yield f"limits.{name}", "needs concrete that can crack", "Add cracking = true to [analysis]."
     for name in dict.fromkeys(pour.material for pour in tables.pours) if tables.analysis.cracking else ():

@@ -5,6 +5,7 @@ from typing import Any
 
 from curefem.case.core.messages import refuse
 from curefem.case.core.overrides import plain_copy
+from curefem.case.limits import CRACK_WIDTHS
 from curefem.case.schema import Tables
 from curefem.case.shapes.slab import PARTS, REST, Slab
 from curefem.case.site_rules import implied_by_site
@@ -23,7 +24,7 @@ def expanded(tables: Tables, data: Mapping[str, Any]) -> dict[str, Any]:
         full["analysis"] = {**defaults, **full.get("analysis", {})}
     if tables.analysis.cracking and not tables.analysis.mechanics:  # a first look at heat alone
         del full["analysis"]["cracking"]
-        for name in ("crack_width", "joint_crack_width"):
+        for name in CRACK_WIDTHS:
             full.get("limits", {}).pop(name, None)
     later = []
     for i, pour in enumerate(tables.pours):

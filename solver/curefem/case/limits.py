@@ -108,6 +108,9 @@ Width = Annotated[float, waivable(quantity(units.LENGTH, "0.01 mm", "10 mm"))]
 Risk = Annotated[float, waivable(number(0, 1000, "(]"))]
 
 
+CRACK_WIDTHS = ("crack_width", "joint_crack_width")  # the limits that need cracking
+
+
 class Limits(Table):
     """Each limit is False if it is waived. Its default is that of its class in `checks/`."""
 

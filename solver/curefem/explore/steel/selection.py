@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from curefem import design, units
+from curefem.case.limits import CRACK_WIDTHS
 from curefem.case.source import Case, contents
 from curefem.checks import CHECKS
 from curefem.checks.check import FAIL, PASS, overall
@@ -235,7 +236,7 @@ def _confirm(
     )
     limits = {
         name: run.summary["limits"][name]
-        for name in ("crack_width", "joint_crack_width", "steel_stress")
+        for name in (*CRACK_WIDTHS, "steel_stress")
         if name in run.summary["limits"]
     }
     record |= {"verdict": overall(limits.values()), "confirmation": limits}

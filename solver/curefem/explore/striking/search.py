@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from curefem.case.limits import CRACK_WIDTHS
 from curefem.case.source import Case, contents
 from curefem.checks import CHECKS
 from curefem.checks.check import MET
@@ -201,7 +202,7 @@ def _coarse(case: Case, last: float) -> Case:
     end = max(last, *(pour.at + (pour.duration or 0.0) for pour in tables.pours)) + 2 * DAY
     changes: dict[str, Any] = {f"limits.{name}": False for name in _LATER_LIMITS}
     changes |= {"analysis.cracking": False, "analysis.drying": False}
-    changes |= {f"limits.{name}": None for name in tables.limits.stated("crack_width", "joint_crack_width")}
+    changes |= {f"limits.{name}": None for name in tables.limits.stated(*CRACK_WIDTHS)}
     if end < tables.time.end:
         spells = zip(data.get("weather", {}).get("spells", ()), tables.weather.spells, strict=True)
         changes |= {

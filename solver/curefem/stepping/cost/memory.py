@@ -11,7 +11,6 @@ from curefem.stepping.cost.wording import gigabytes
 from curefem.stepping.cost.work import work_of
 
 _CELL_BYTES = 150  # of the whole mesh, which every rank holds
-_COPIED_FACTOR = 2e7  # entries: up to here each rank holds a whole factor, as in fem/linear/preconditioner.py
 
 
 class Machine(NamedTuple):
@@ -31,10 +30,8 @@ class Demand(NamedTuple):
 
 
 def demand_of(problem: Problem) -> Demand:
-    work = work_of(problem)
-    parts = memory_parts(work)
-    copied = parts.get("entry", 0) if work.memory.get("entry", 0) <= _COPIED_FACTOR else 0
-    each = parts["start"] + copied + _CELL_BYTES * len(problem.body.cells)
+    parts = memory_parts(work_of(problem))
+    each = parts["start"] + _CELL_BYTES * len(problem.body.cells)
     return Demand(each, parts["report"], sum(parts.values()) - each - parts["report"])
 
 
