@@ -19,7 +19,7 @@ HERE = Path(__file__).parent
 def environment(checkout: Path) -> dict[str, str]:
     """The variables that its `scripts/env` sets, so that setting them is not timed."""
     command = [
-        checkout / "scripts" / "env",
+        str(checkout / "scripts" / "env"),
         "python",
         "-c",
         "import json, os; print(json.dumps({**os.environ}))",
