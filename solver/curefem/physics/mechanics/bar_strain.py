@@ -28,7 +28,7 @@ class BarStrain:
             domain.cell_nodes[cells[first]].astype(np.int32),
             samples.direction[first],
         )
-        self._slopes = np.zeros((len(cells), -(-count // lanes) * lanes))
+        self._slopes = np.zeros((len(cells), -(-count // lanes) * lanes), np.float32)
         for start in range(0, len(cells), 10_000):  # in pieces, for the memory
             part = slice(start, start + 10_000)
             places = samples.reference[part]

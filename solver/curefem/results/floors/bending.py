@@ -21,11 +21,13 @@ class Bending:
         self, sections: ReinforcedSections, strips: sparse.csr_array, pours: Indices, fyk: float
     ) -> None:
         self.sections, self.strips, self._pours, self.fyk = sections, strips, pours, fyk
+        self.steel = strips @ sections.steel
+        self.section_moduli = strips @ (sections.web * sections.height[:, None] ** 2 / 6)
 
     def demand(self, factored: Array, pour: Pour) -> "Demand":
         """On one pour. The moments are by section and face, and positive where they pull on that face."""
         moments = np.maximum(self.strips @ factored, 0) * (self._pours == pour.index)[:, None]
-        return Demand(self, moments, self.strips @ self.sections.steel)
+        return Demand(self, moments, self.steel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +56,7 @@ class Demand:
         )
 
     def _plain(self, fctm: float) -> Array:
-        found = self.bending.sections
-        return np.maximum(
-            PLAIN * fctm * self.bending.strips @ (found.web * found.height[:, None] ** 2 / 6), 1.0
-        )
+        return np.maximum(PLAIN * fctm * self.bending.section_moduli, 1.0)
 
     def _worst(self, ratios: Array, counted: Mask) -> Reading:
-        return worst_of(np.where(counted, ratios, -np.inf).max(axis=1), self.bending.sections.points)
+        return worst_of(np.maximum(*np.where(counted, ratios, -np.inf).T), self.bending.sections.points)

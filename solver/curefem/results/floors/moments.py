@@ -58,16 +58,19 @@ class Sections:
         _, first, self._line = np.unique(folded.round(9), axis=0, return_index=True, return_inverse=True)
         lines, soffits = folded[first], layout.top - self.heights[first, None]  # one of each set of images
         self._signs = tensor_signs(signs)[:, _ABOUT_MID_DEPTH]
-        self._weights = np.outer(np.diff(levels), [1 / 6, 4 / 6, 1 / 6]).ravel() * (heights > soffits)
-        self._arms, self._lowest = (
-            self._weights * (layout.middle - heights),
-            (heights > soffits).argmax(axis=1),
-        )
+        weights = np.outer(np.diff(levels), [1 / 6, 4 / 6, 1 / 6]).ravel() * (heights > soffits)
         samples = np.column_stack(
             [np.repeat(lines[:, :2], len(heights), axis=0), np.tile(heights, len(lines))]
         )
         cells, reference = Locator(body, np.flatnonzero(floor.cells & domain.symmetry.solved)).find(samples)
-        self._stress, self._comm = domain.interpolation(cells, reference), domain.comm
+        at_samples, self._comm = domain.interpolation(cells, reference), domain.comm
+        sample = np.arange(len(samples)).reshape(weights.shape)
+        self._moments, self._forces = (
+            scattered(part, np.arange(len(lines))[:, None], sample, (len(lines), sample.size)) @ at_samples
+            for part in (weights * (layout.middle - heights), weights)
+        )
+        lowest = sample[:, 0] + (heights > soffits).argmax(axis=1)
+        self._faces = at_samples[lowest], at_samples[sample[:, -1]]
         self.pours = simulation.problem.pour_of[cells.reshape(len(lines), len(heights))[:, -1]][self._line]
         self._steel = _steel_moments(simulation, floor, lines)
 
@@ -77,13 +80,9 @@ class Sections:
         return found.moments, found.cracking
 
     def resultants(self, frame: Frame) -> Resultants:
-        stress = (self._stress @ frame["stress"])[:, _ABOUT_MID_DEPTH].reshape(*self._arms.shape, 3)
-        strength = (self._stress @ frame["tensile_strength"]).reshape(self._arms.shape)
         parts = [
-            np.einsum("lh,lhi->li", self._arms, stress),
-            np.einsum("lh,lhi->li", self._weights, stress),
-            strength[np.arange(len(strength)), self._lowest],
-            strength[:, -1],
+            *((sums @ frame["stress"])[:, _ABOUT_MID_DEPTH] for sums in (self._moments, self._forces)),
+            *(face @ frame["tensile_strength"] for face in self._faces),
             (self._steel @ frame.mechanical.steel).reshape(-1, 2),
         ]
         totals = reduced(self._comm, np.column_stack(parts))[self._line]
