@@ -17,7 +17,8 @@ dependencies:
   - matplotlib-base
   - pydantic
   - pint
-  - pvlib
+  - pandas  # for pvlib, like the next
+  - requests
   - jinja2
   - click
   - tomli-w
@@ -39,4 +40,5 @@ dependencies:
   - pip
   - pip:
       - import-linter
+      - pvlib  # conda-forge's brings numba, which FFCx would then load in every run
       - structuralcodes
