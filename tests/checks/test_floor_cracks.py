@@ -65,17 +65,30 @@ def test_just_past_cracking_no_deflection_passes_that_the_eurocode_would_fail(sh
     assert (limit["status"] == "pass") == passes
 
 
-def test_columns_crack_only_if_they_have_bars():
+def on_plain_and_barred_columns(changes):
     mats = [{"on": ["top", "soffit"], "diameter": "16 mm", "spacing": "100 mm", "cover": "25 mm"}]
-    changes = {"analysis.cracking": True, "loads": [{"on": "top", "pressure": "12 kPa", "from": "5 d"}]}
-    changes |= {"probes": {"head": [2.13, 2.13, -0.1]}}
+    changes = changes | {"loads": [{"on": "top", "pressure": "12 kPa", "from": "5 d"}]}
     corners = [(x + d, y + d) for x in (-2, 2) for y in (-2, 2) for d in (-0.1, 0.1)]
     bars = [{"path": [[x, y, -2.8], [x, y, 0.15]], "diameter": "20 mm"} for x, y in corners]
-    plain, barred = (
-        curefem.run(flat(changes | {"reinforcement": steel})).probes["head.crack_width_mm"][-1]
-        for steel in (mats, mats + bars)
-    )
+    return [curefem.run(flat(changes | {"reinforcement": steel})) for steel in (mats, mats + bars)]
+
+
+def test_columns_crack_only_if_they_have_bars():
+    runs = on_plain_and_barred_columns({"analysis.cracking": True, "probes": {"head": [2.13, 2.13, -0.1]}})
+    plain, barred = (run.probes["head.crack_width_mm"][-1] for run in runs)
     assert plain == 0 < barred
+
+
+def test_cracks_in_plain_columns_add_to_those_of_the_slab():
+    runs = on_plain_and_barred_columns({"limits.deflection": "3 mm"})
+    plain, barred = (
+        float(re.search(r"([\d.]+) times", run.summary["limits"]["deflection"]["reason"])[1])
+        * 3
+        / run.summary["deflection_mm"]["value"]
+        for run in runs
+    )
+    assert barred > 1.5  # so the slab's own cracks count for more than the columns'
+    assert plain / barred == pytest.approx(1.25, rel=0.05)
 
 
 def cantilever(length, mats, changes=None):

@@ -17,7 +17,7 @@ STEP_ALLOWANCE = 1.05  # on what the long steps after the end add
 SWING_SHARE = 0.7  # of a day's range; it is a half for a cosine, and more under the sun
 LATER_WEATHER = 2.0  # a file's later days may swing by this many times the last that was followed
 REDISTRIBUTION = 1.1  # what cracks may add to a force in a floor that is held in several ways
-COLUMN_CRACKS = 1.25  # the least that cracks anywhere are taken to multiply a floor's deflection by
+COLUMN_CRACKS = 1.25  # what cracks outside a floor's sections are taken to multiply its deflection by
 
 
 def plain(when: str, holds: Callable[[Evidence], object], reason: str, *, is_to_come: bool = False) -> Reason:

@@ -37,7 +37,7 @@ class StructureFigures:
         strengths = [f"storey{i + 1}_fc" for i in range(len(self._storeys))]
         self._histories = {name: History() for name in (*_RELEASED, *_ADDED, *_ADDED_USES, *strengths)}
         self._judged = [name for name in STRENGTH_LIMITS if getattr(problem.tables.limits, name) is not False]
-        self._plain = problem.uncrackable[simulation.domain.original] & problem.tables.analysis.cracking
+        self._plain = problem.uncrackable[simulation.domain.original]
         self._overstressed = False  # whether a column that cannot crack would have
         self._worst_bending: dict[str, float] = {}
         self._stages: Table = []
@@ -87,16 +87,17 @@ class StructureFigures:
             self._yielded |= largest(comm, stress / steel.strengths) > 1 - 1e-9
         if self._cracks:
             self._cracks.record(frame)
-            self._overstressed = self._overstressed or self._would_crack(frame)
         self.understated |= any(
             load.reduced and load.window.holds(fired) for load in problem.structure.pressures
         )
         states = {i: state for i, storey in enumerate(self._storeys) if (state := storey.read(frame))}
         self._record_bounds(frame, [state.bounds for state in states.values()])
         if self._deflections:
-            least = COLUMN_CRACKS if (self._overstressed if self._cracks else cracks_anywhere) else 1.0
+            self._overstressed = self._overstressed or self._would_crack(frame)
+            by_columns = COLUMN_CRACKS if self._overstressed else 1.0
+            least = COLUMN_CRACKS if cracks_anywhere and not self._cracks else 1.0
             factors = [
-                max(states[i].bounds.deflection, least) if i in states else 1.0
+                max(states[i].bounds.deflection * by_columns, least) if i in states else 1.0
                 for i in range(len(problem.structure.floors))
             ]
             self._deflections.record(frame, factors)
