@@ -60,9 +60,11 @@ def main() -> None:
     show("The same in single precision", lambda: single.add(motion, force), moved)
 
     shape = stiffness.volumes.shape
-    pending, drive, amplitude = np.ones((UNITS, *shape, 6), np.float32), np.ones((*shape, 6)), np.ones(shape)
-    chain = real_clock(3600.0, np.arange(UNITS)), np.ones((len(cells), UNITS)), amplitude, drive, one == 0
-    show("Creep", lambda: kernels.advance_chain(pending, *chain), 2 * pending.nbytes + drive.nbytes)
+    pending, tensors = np.ones((UNITS, *shape, 6), np.float32), list(np.ones((3, *shape, 6)))
+    chain = real_clock(3600.0, np.arange(UNITS)), np.ones((len(cells), UNITS)), one == 0
+    scalars = list(np.ones((5, *shape)))
+    moved = 2 * pending.nbytes + 4 * tensors[0].nbytes + 5 * scalars[0].nbytes
+    show("Stress and creep", lambda: kernels.advance(pending, *chain, tensors, scalars), moved)
 
 
 if __name__ == "__main__":

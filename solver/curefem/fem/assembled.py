@@ -92,7 +92,7 @@ class AssembledMap:
     def scaled(self, first: float, second: float) -> "AssembledMap":
         return self.operator.weighted(first * self.weights[0], second * self.weights[1])
 
-    def around(self, nodes: Mask) -> "AssembledMap":
+    def around(self, cells: Mask) -> "AssembledMap":
         return self
 
 

@@ -8,33 +8,13 @@
  *   weights   [batch][POINTS][2]   times each point's volume: Lame's two moduli, or capacity and conductivity
  *   table     [POINTS][4][NODES]   each function's three slopes and its value; then two 3 x 3 tables in 1D
  */
-#include <string.h>
 
 typedef REAL real;
 typedef real vec __attribute__((vector_size(VECTOR), aligned(4), may_alias));
 #define LANES ((int)(VECTOR / sizeof(real)))
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
-#define EACH(i, count) for (long i = 0; i < (count); i++)
-#define FEW(i, count) UNROLL for (int i = 0; i < (count); i++)
 #define TABLE(q, k, n) table[((q) * 4 + (k)) * NODES + (n)]
 #define INVERSE(b, q) (inverse + 9 * (shape == CURVED ? (b) * POINTS + (q) : (b)))
 enum { SHEARED, CURVED, BOXES };
-
-/* Round-off in `inverse`, multiplied in twice, gives terms too small for a normal float. They change no sum,
- * yet on Intel's processors they slow a loop sixfold. So a loop counts them as zero, then restores the mode. */
-#ifdef __SSE2__
-#include <xmmintrin.h>
-static unsigned flush_to_zero(void) {
-    unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | 0x8040); /* both results and operands */
-    return mode;
-}
-static void restore(unsigned mode) { _mm_setcsr(mode); }
-#else
-static unsigned flush_to_zero(void) { return 0; }
-static void restore(unsigned mode) {}
-#endif
 
 typedef vec Nodal[WIDTH][NODES];
 typedef vec Field[WIDTH][4][POINTS]; /* slopes along the reference axes, and the value */
@@ -102,18 +82,46 @@ static void to_nodes(const real *table, Field f, Nodal u) {
 }
 #endif
 
-/* Memory is read in bursts, which the processor does not foresee. */
-INLINE void ask_for(const void *start, long bytes) {
-    EACH(line, (bytes + 63) / 64) __builtin_prefetch((const char *)start + 64 * line);
+INLINE void ask_for_next(const int *nodes, long b) { ask_for(nodes + (b + 2) * NODES * LANES, sizeof(int[NODES][LANES])); }
+
+#if defined __AVX512VL__ && !defined __clang__ && VECTOR == 64 && WIDTH == 3
+/* A node's three numbers move as one. Four vectors of such nodes are transposed, in blocks of 4 x 4. */
+#include <immintrin.h>
+typedef real Node __attribute__((vector_size(4 * sizeof(real))));
+#define BY_TYPE(single, twice) __builtin_choose_expr(sizeof(real) == 4, single, twice)
+#define READ(at) BY_TYPE(_mm_maskz_loadu_ps, _mm256_maskz_loadu_pd)(7, at)
+#define JOIN(row, at, k) BY_TYPE(_mm512_insertf32x4, _mm512_insertf64x4)(row, READ(at), (k) % (LANES / 4))
+#define WRITE(at, node) BY_TYPE(_mm_mask_storeu_ps, _mm256_mask_storeu_pd)(at, 7, node)
+
+INLINE void transpose(vec rows[4]) {
+    typeof(rows[0] < 0) singles, pairs;
+    FEW(l, LANES) singles[l] = l / 4 * 4 + l % 4 / 2 + l % 2 * LANES, pairs[l] = l / 4 * 4 + l % 2 + l % 4 / 2 * LANES;
+    vec mixed[4];
+    FEW(k, 4) mixed[k] = __builtin_shuffle(rows[k / 2 * 2], rows[k / 2 * 2 + 1], singles + k % 2 * 2);
+    FEW(k, 4) rows[k] = __builtin_shuffle(mixed[k / 2], mixed[k / 2 + 2], pairs + k % 2 * 2);
 }
 
-INLINE void ask_for_next(const int *nodes, long b, long batches, const real *values) {
-    if (b + 1 >= batches) return;
-    ask_for(nodes + (b + 2) * NODES * LANES, NODES * LANES * sizeof(int));
-    if (WIDTH > 1)
-        EACH(i, NODES * LANES) __builtin_prefetch(values + (long)WIDTH * nodes[(b + 1) * NODES * LANES + i]);
+INLINE void gather(const int *nodes, const real *x, Nodal u) {
+    EACH(n, NODES) {
+        vec rows[4] = {0};
+#define PART(k) if (4 * k < LANES) rows[j] = JOIN(rows[j], x + 3L * nodes[n * LANES + 4 * k + j], k);
+        FEW(j, 4) { PART(0) PART(1) PART(2) PART(3) }
+        transpose(rows);
+        FEW(i, 3) u[i][n] = rows[i];
+    }
 }
 
+INLINE void scatter(const int *nodes, Nodal u, real *y) {
+    EACH(n, NODES) {
+        union { vec rows[4]; Node parts[4][LANES / 4]; } block = {{u[0][n], u[1][n], u[2][n]}};
+        transpose(block.rows);
+        FEW(l, LANES) {
+            real *node = y + 3L * nodes[n * LANES + l];
+            WRITE(node, READ(node) + block.parts[l % 4][l / 4]);
+        }
+    }
+}
+#else
 INLINE void gather(const int *nodes, const real *x, Nodal u) {
     EACH(n, NODES) {
         vec found[WIDTH];
@@ -128,6 +136,7 @@ INLINE void scatter(const int *nodes, Nodal u, real *y) {
         FEW(i, WIDTH) node[i] += u[i][n][l];
     }
 }
+#endif
 
 INLINE void gradient(const vec *inverse, int boxes, Field f, long q, vec g[WIDTH][3]) {
     FEW(i, WIDTH) FEW(j, 3)
@@ -187,8 +196,8 @@ void apply(long batches, const int *live, const real *table, const vec *inverse,
     EACH(b, batches) if (live[b]) {
         Nodal u;
         ask_for(weights + b * POINTS * 2, POINTS * 2 * VECTOR);
-        ask_for_next(sources, b, batches, x);
-        ask_for_next(nodes, b, batches, y);
+        ask_for_next(sources, b);
+        ask_for_next(nodes, b);
         gather(sources + b * NODES * LANES, x, u);
         multiply(table, inverse, shape, b, weights, first, second, u);
         scatter(nodes + b * NODES * LANES, u, y);
@@ -250,15 +259,13 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
 }
 
 #if WIDTH == 3
-/* Tensors are (cells, POINTS, 6), as xx, yy, zz, xy, yz, xz, with true shear strain. */
-static const int ROW[6] = {0, 1, 2, 0, 1, 0}, COLUMN[6] = {0, 1, 2, 1, 2, 2};
-
+/* Tensors are (cells, POINTS, 6). */
 void strain(long cells, const real *table, const vec *inverse, long shape, const int *nodes, const real *x,
             real *tensors) {
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
-        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, x);
+        ask_for_next(nodes, b);
         gather(nodes + b * NODES * LANES, x, u);
         to_points(table, u, f);
         EACH(q, POINTS) {
@@ -278,7 +285,7 @@ void force(long cells, const real *table, const vec *inverse, long shape, const 
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
-        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, y);
+        ask_for_next(nodes, b);
         EACH(q, POINTS) {
             vec s[3][3], t[6] = {0};
             ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);

@@ -129,8 +129,9 @@ class MatrixFreeMap:
     def add_by_region(self, values: Reals, product: Reals) -> None:
         self.add(values, product, self.cells.region_nodes)
 
-    def around(self, nodes: Mask) -> "MatrixFreeMap":
-        return replace(self, live=self.live * nodes.take(self.cells.nodes).any(axis=(1, 2)))
+    def around(self, cells: Mask) -> "MatrixFreeMap":
+        firsts = np.arange(0, len(cells), self.cells.lanes)
+        return replace(self, live=self.live * np.logical_or.reduceat(cells, firsts))
 
     def diagonal(self) -> Reals:
         found = np.zeros(self.cells.size, self.cells.dtype)

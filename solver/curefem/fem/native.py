@@ -20,20 +20,27 @@ from curefem.io import atomic
 
 # They follow Python's own flags, of which -fwrapv would keep loops from being vectorised.
 _FLAGS = ("-O3", "-std=gnu11", "-ffp-contract=fast", "-fno-math-errno", "-fno-wrapv", "-w", "-Wno-psabi")
-_ARRAYS = {"long *": np.int64, "int *": np.int32, "double *": np.float64, "float *": np.float32}
+_ARRAYS = {
+    "long *": np.int64,
+    "int *": np.int32,
+    "short *": np.int16,
+    "double *": np.float64,
+    "float *": np.float32,
+}
 _loaded: dict[tuple[object, ...], "Library"] = {}
 
 
 class Library:
     """Each `void` function of a source file is a method, which refuses arrays of another type or order.
 
-    It cannot check their sizes. `real` and `vec` stand for the type that the macro REAL names.
+    It cannot check their sizes. `real` and `vec` stand for the type that the macro REAL names, and `kept`
+    for that of KEPT.
     """
 
-    def __init__(self, binary: Path, text: str, real: object) -> None:
+    def __init__(self, binary: Path, text: str, real: object, kept: object) -> None:
         self._ffi = cffi.FFI()
         declared = re.findall(r"^void \w+\([^)]*\)", text, re.MULTILINE)
-        self._ffi.cdef(f"typedef {real} real, vec; {'; '.join(declared)};")
+        self._ffi.cdef(f"typedef {real} real, vec; typedef {kept} kept; {'; '.join(declared)};")
         self._library = self._ffi.dlopen(str(binary))  # binds on first use, as macros leave functions out
 
     def __getattr__(self, name: str) -> Callable[..., None]:
@@ -69,7 +76,7 @@ def vector_bytes() -> int:
 
 
 def _built(source: Path, macros: dict[str, int | str], folder: Path) -> Library:
-    text = source.read_text(encoding="utf-8")
+    text = "".join(part.read_text(encoding="utf-8") for part in (Path(__file__).with_suffix(".c"), source))
     flags = [*_FLAGS, f"-DVECTOR={vector_bytes()}", *(f"-D{name}={value}" for name, value in macros.items())]
     flags += ["-march=native", "-mtune=native"] if _processor()[1] else []
     compiler = os.environ.get("CC"), sysconfig.get_config_vars("CC", "EXT_SUFFIX")
@@ -80,7 +87,7 @@ def _built(source: Path, macros: dict[str, int | str], folder: Path) -> Library:
         builder.set_source("kernel", text, extra_compile_args=flags, libraries=["m"])
         with tempfile.TemporaryDirectory() as scratch, atomic.replacing(binary, lasting=True) as partial:
             partial.write_bytes(Path(builder.compile(scratch)).read_bytes())
-    return Library(binary, text, macros.get("REAL", "double"))
+    return Library(binary, text, macros.get("REAL", "double"), macros.get("KEPT", "double"))
 
 
 @functools.cache

@@ -27,8 +27,8 @@ class LinearMap(Protocol):
     def scaled(self, first: float, second: float) -> "LinearMap":
         """With its two weights multiplied by these."""
 
-    def around(self, nodes: Mask) -> "LinearMap":
-        """A map that may leave out the cells which have none of these `nodes`."""
+    def around(self, cells: Mask) -> "LinearMap":
+        """A map that may leave out all but these `cells`."""
 
 
 class Operator(Protocol):

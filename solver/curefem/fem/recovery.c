@@ -4,22 +4,14 @@
  * `frames` holds each patch's origin and its scale, and `normal` the lower triangle of its normal equations.
  * A `Values` is the up to eight components that are fitted together. Only `live` patches are fitted.
  */
-#include <math.h>
 
 typedef double Part __attribute__((vector_size(VECTOR), aligned(8), may_alias));
 typedef struct { Part parts[64 / VECTOR]; } Values;
 typedef double Row __attribute__((vector_size(8 * SAMPLES), aligned(8), may_alias));
-#define EACH(i, count) for (long i = 0; i < (count); i++)
-#define UNROLL _Pragma("GCC unroll 40")
 #define PACKED (TERMS * (TERMS + 1) / 2)
 #define AT(i, j) ((i) * ((i) + 1) / 2 + (j))
 #define ADD(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] += (factor) * (values).parts[part]
 #define SUBTRACT(sum, factor, values) EACH(part, 64 / VECTOR) (sum).parts[part] -= (factor) * (values).parts[part]
-
-/* Memory is read in bursts, which the processor does not foresee. */
-static inline void ask_for(const void *start, long bytes) {
-    EACH(line, (bytes + 63) / 64) __builtin_prefetch((const char *)start + 64 * line);
-}
 
 static const int parents[] = {PARENTS}, axes[] = {AXES};
 
@@ -91,6 +83,22 @@ void factorise(long patches, double *normal, double *conditions) {
             EACH(t, TERMS) EACH(i, 8) inverse += x.plain[t][i] * x.plain[t][i];
         }
         conditions[p] = sqrt(size * inverse);
+    }
+}
+
+/* From the `count` values at each of a cell's `points`, `width` of them from the `first` on. */
+void sample(long cells, const int *live, long points, const double *weights, long count, long first, long width,
+            const double *values, double *restrict samples) {
+    EACH(c, cells) {
+        Values sums[SAMPLES] = {0};
+        EACH(q, live[c] ? points : 0) {
+            union { Values values; double plain[8]; } own;
+            const double *from = values + (c * points + q) * count + first;
+            ask_for(from + 2 * points * count, 1);
+            EACH(i, 8) own.plain[i] = i < width ? from[i] : 0;
+            FEW(s, SAMPLES) ADD(sums[s], weights[s * points + q], own.values);
+        }
+        FEW(s, SAMPLES) ((Values *)samples)[SAMPLES * c + s] = sums[s];
     }
 }
 

@@ -162,7 +162,7 @@ class EurocodeCreep:
         """φ0 (eqs. B.2 to B.5, with the age of eq. B.9)."""
         days = age / DAY
         power = {"S": -1, "N": 0, "R": 1}[self.cement_class]
-        days = np.maximum(days * (9 / (2 + days**1.2) + 1) ** power, 0.5)
+        days = np.maximum(days * (9 / (2 + days**1.2) + 1) ** power if power else days, 0.5)
         drying = (1 - self.humidity) / (0.1 * (1000 * self.notional_size) ** (1 / 3))
         humidity_factor = (1 + drying * self._weakening**0.7) * self._weakening**0.2
         return humidity_factor * 16.8 / math.sqrt(self.fcm / MPA) / (0.1 + days**0.2)

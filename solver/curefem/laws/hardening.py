@@ -132,9 +132,9 @@ class Hardening:
             (a, b), age = self.hyperbola, np.maximum(age, 0)
             return age / (a + b * age)
         ratio = strength_ratio(age, self.s)
-        if self.hydration and np.any(np.less(age, 28 * DAY)):
-            hydrated = self.hydration.ratio(age)
-            ratio = np.where(np.less(age, 28 * DAY), np.minimum(ratio, hydrated), ratio)
+        if self.hydration and np.any(is_early := np.less(age, 28 * DAY)):
+            hydrated = np.minimum(ratio, self.hydration.ratio(age))
+            ratio = hydrated if np.all(is_early) else np.where(is_early, hydrated, ratio)
         return ratio if self.ceiling == math.inf else np.minimum(ratio, self.ceiling)
 
     def age_at_strength(self, strength: float) -> float:
@@ -153,8 +153,11 @@ class Hardening:
 
     def tensile_strength(self, age: Array) -> Array:
         """Mean strength."""
-        ratio, (early, late) = self.ratio(age), self.tensile_powers
-        is_early = age < 28 * DAY
+        return self.tensile_strength_at(age, self.ratio(age))
+
+    def tensile_strength_at(self, age: Array, ratio: Array) -> Array:
+        """The same, given the `ratio` at that age."""
+        (early, late), is_early = self.tensile_powers, age < 28 * DAY
         return self.fctm * (
             ratio**early if np.all(is_early) else np.where(is_early, ratio**early, ratio**late)
         )

@@ -16,7 +16,6 @@ from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.layout import Layout, Rows
-from curefem.laws.hardening import Hardening
 from curefem.mesh.symmetry import tensor_signs
 from curefem.model.events import Pour
 
@@ -106,11 +105,11 @@ class FieldValues:
             self._known[name] = field.derive(self) if field.derive else self._read(field, self)
         return self._known[name]
 
-    def hardened(self, law: Callable[[Hardening, Array], Array]) -> Array:
-        """A property of each point's own concrete, at its equivalent age."""
-        values = np.empty_like(age := self["age"])
+    def hardened(self, law: Callable[..., Array], *names: str) -> Array:
+        """A `law` of each point's own `Hardening`, and of these fields there."""
+        values = np.empty_like(self["age"])
         for pour, points in zip(self._pours, map(as_run, self._points), strict=True):
-            values[points] = law(pour.concrete.hardening, age[points])
+            values[points] = law(pour.concrete.hardening, *(self[name][points] for name in names))
         return values
 
 

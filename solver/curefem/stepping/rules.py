@@ -13,6 +13,7 @@ HYDRATION_SCALE = 20.0  # K: a unit of hydration is watched like this change of 
 AGE_GROWTH = 0.2  # of equivalent age in one step
 SETTING_GROWTH = 0.08  # the same while some of a pour is setting
 EVENT_GROWTH = 0.4  # of the time since a sudden load, whose creep is fastest at first
+EVENT_SPAN = 5 * HOUR  # early on, its geometric mean with that time if more, up to twice that time
 AFTER_A_KINK = 6 * HOUR  # the first step of mechanics after a load or a law changes its slope
 AFTER_UNCOVERING = HOUR / 12  # the first step after a face starts or stops drying
 
@@ -43,10 +44,12 @@ def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:
     gain = AGE_GROWTH * np.maximum(age, 0.2 * DAY)
     if setting_age is None:
         return gain
+    if not (young := age < 1.2 * setting_age).any():
+        return gain
     until_set = np.maximum(0.9 * setting_age - age, SETTING_GROWTH * setting_age)
-    return np.where(age < 1.2 * setting_age, np.minimum(gain, until_set), gain)
+    return np.where(young, np.minimum(gain, until_set), gain)
 
 
 def after_load(since: Array | float) -> Array:
     """The longest step at this time `since` a sudden load. At first, creep is still a small part."""
-    return np.where(since > DAY / 20, EVENT_GROWTH, 5 * EVENT_GROWTH) * since
+    return np.clip(np.sqrt(EVENT_SPAN * since), EVENT_GROWTH * since, 2 * since)

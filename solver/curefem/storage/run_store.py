@@ -28,7 +28,7 @@ from curefem.storage.run_output import RunOutput, wanted_files
 from curefem.storage.stopped_runs import CRACKED, INHERITED, stopped_runs
 from curefem.storage.workspace import Workspace
 
-_SHOW_EVERY, _SHOW_SHARE = 1.0, 0.01  # the files so far are renewed after so many seconds, within this cost
+_SHOW_EVERY, _SHOW_SHARE = 1.0, 0.003  # the files so far are renewed after so many seconds, within this cost
 _MOST_NAMED = 8
 
 log = logging.getLogger("curefem")

@@ -33,11 +33,13 @@ def grid(comm, shift=0.0):
     return numbering, here, parts, links, pinned, random.normal(size=size) * ~pinned
 
 
-def factor_of(numbering, here, parts, links, pinned, dtype):
+def factor_of(numbering, here, parts, links, pinned, rough):
     own = parts[numbering.comm.rank][np.ix_(here, here)]
     cells, others = sparse.bsr_array(0.75 * own, blocksize=(WIDTH, WIDTH)), sparse.csr_array(0.25 * own)
     measures = sparse.csr_array(links[numbering.comm.rank][:, here])
-    return Factor(numbering, cells, others, pinned[here], measures, dtype)
+    return Factor(
+        numbering, cells, others, pinned[here], measures, np.ones(numbering.size, bool) if rough else None
+    )
 
 
 def check(comm):
@@ -49,8 +51,8 @@ def check(comm):
         found[~pinned] = np.linalg.solve(matrix[np.ix_(~pinned, ~pinned)], load[~pinned])
         return found[owned]
 
-    for dtype, error in ((np.float64, 1e-10), (np.float32, 1e-6)):
-        factor = factor_of(numbering, here, parts, links, pinned, dtype)
+    for rough, error in ((False, 1e-10), (True, 2**-9 * np.abs(solution(np.zeros(9))).max())):
+        factor = factor_of(numbering, here, parts, links, pinned, rough)
         for stiffness in (np.zeros(9), np.full(9, 1e6), 30.0 * (np.arange(9) % 2)):
             factor.follow(stiffness)
             assert factor.solve(load[owned]) == pytest.approx(solution(stiffness), abs=error)
@@ -58,7 +60,7 @@ def check(comm):
     assert inverse(load[owned]) == pytest.approx(solution(np.zeros(9)), abs=1e-12)
     inverse.close()
     with pytest.raises(SolveError, match="not definite"):
-        factor_of(*grid(comm, shift=20.0)[:5], np.float32)
+        factor_of(*grid(comm, shift=20.0)[:5], True)
 
 
 def test_factors_solve_with_any_springs():

@@ -29,6 +29,8 @@ class CoarseSpace:
         place = np.full(fine.size, -1)
         place[kept] = numbers
         self._places: Indices = place[domain.cell_nodes]
+        self.is_linear: Mask = np.zeros(len(kept), dtype=bool)
+        self.is_linear[self._places[:, : domain.element.vertex_count]] = True
         cell, local = np.divmod(np.unique(domain.cell_nodes, return_index=True)[1], len(self._basis))
         rows, functions = np.nonzero((self._basis.T != 0)[local] & (self._places >= 0)[cell])
         self.to_fine: sparse.csr_array = scattered(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from curefem.arrays import distinct
 from curefem.constants import Array, Mask
 from curefem.fem.linear.matrices import Inverse
 from curefem.fem.parallel import Numbering, reduced
@@ -16,15 +17,17 @@ class SpringLinks:
     def __init__(self, numbering: Numbering, width: int, rows: sparse.csr_array) -> None:
         self._numbering, self._width, self.rows = numbering, width, rows
         self.count: int = rows.shape[0]
+        self._ends = distinct(rows.indices)
+        self._at_ends = rows[:, self._ends].T.tocsr()
 
     def measure(self, values: Array) -> Array:
         """Each spring's shortening, for one vector of unknowns or for columns of them."""
         local = self.rows @ values
         return reduced(self._numbering.comm, local) if self.count else local
 
-    def force(self, amounts: Array) -> Array:
-        """This rank's part of the nodal forces that balance these spring forces."""
-        return self.rows.T @ amounts
+    def add_force(self, amounts: Array, force: Array) -> None:
+        """Add this rank's part of the nodal forces that balance these spring forces."""
+        force[self._ends] += self._at_ends @ amounts
 
     def on(self, numbering: Numbering, functions: sparse.csr_array) -> "SpringLinks":
         """The same springs on other unknowns, of which `functions` gives ours."""

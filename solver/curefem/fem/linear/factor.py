@@ -1,6 +1,6 @@
-"""A Cholesky factor for a preconditioner: found in double precision, and kept in single.
+"""A Cholesky factor for a preconditioner: found in double precision, and kept so or in 16 bits an entry.
 
-Substitution reads the whole factor twice and does little else, so half the bytes take half the time. A thin
+Substitution reads the whole factor twice and does little else, so fewer bytes take less time. A thin
 slab is too ill-conditioned to be factorised in single precision, which is all that the libraries offer.
 
 Each rank eliminates the unknowns that it alone holds. The rest, the border, are a dense block that all ranks
@@ -9,6 +9,7 @@ have. Springs come last, as unknown forces: they add little fill, and any of the
 
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from mpi4py import MPI
@@ -18,7 +19,8 @@ from scipy.linalg import blas, lapack
 from curefem.constants import Array, Indices, Mask
 from curefem.errors import SolveError
 from curefem.fem.linear.dissection import supernodes
-from curefem.fem.native import library
+from curefem.fem.matrix_free import Reals
+from curefem.fem.native import library, vector_bytes
 from curefem.fem.parallel import Numbering, reduced
 
 
@@ -29,7 +31,8 @@ def shared_nodes(numbering: Numbering) -> Mask:
 class Factor:
     """The inverse of the ranks' `cells` plus `others`, less the `pinned` unknowns, on owned unknowns.
 
-    That sum must be definite. `links` is this rank's part of the measures on which springs may act.
+    That sum must be definite. `links` is this rank's part of the measures on which springs may act. A coarse
+    level gives the nodes whose functions are `linear`, and so add up to 1. Its factor is kept in 16 bits.
     """
 
     def __init__(
@@ -39,17 +42,26 @@ class Factor:
         others: sparse.csr_array,
         pinned: Mask,
         links: sparse.csr_array,
-        dtype: type,
+        linear: Mask | None = None,
     ) -> None:
+        rough = linear is not None
         self._comm, width = numbering.comm, cells.blocksize[0]
-        real = "double" if dtype is np.float64 else "float"
-        self._loops = library(self._comm, Path(__file__).with_suffix(".c"), REAL=real)
+        real, kept = ("float", "short") if rough else ("double", "double")
+        self._real: np.dtype[Any] = np.dtype(np.float32 if rough else np.float64)
+        self._loops = library(self._comm, Path(__file__).with_suffix(".c"), REAL=real, KEPT=kept)
         self._links = np.flatnonzero(reduced(self._comm, abs(links) @ ~pinned))
         others = sparse.hstack([others, links[self._links].T.tocsr()], format="csr")
         place = self._analyse(numbering, cells, others, pinned)
         self._free = np.flatnonzero(~pinned[: width * numbering.owned])
         self._place, self._owned = place[self._free], width * numbering.owned
-        self._entries: np.typing.NDArray[np.floating] = np.empty(self._offsets[-1], dtype)
+        self._entries: Reals = np.empty(self._offsets[-1], kept)
+        self._pivots = np.empty(self._columns[-1], self._real)  # their inverses
+        self._axes = np.full(self._columns[-1] + len(self._links), -1, np.int32)  # by row, for shifts
+        if linear is not None:
+            unknowns = np.flatnonzero(np.repeat(linear, width) & ~pinned)
+            self._axes[place[unknowns]] = unknowns % width
+            border = slice(*self._columns[-2:])
+            self._axes[border] = reduced(self._comm, self._axes[border], MPI.MAX)
         self._flexibility = self._factorise(place, [cells, others])
         self._stiffness, self._acting = np.zeros(links.shape[0]), np.zeros(0, dtype=int)
         self._coupling = np.zeros((0, 0))
@@ -62,11 +74,12 @@ class Factor:
             flexibility += np.diag(1 / stiffness[self._links[self._acting]])
             self._coupling = lapack.dpotrf(flexibility, lower=True)[0] if self._acting.size else flexibility
 
-    def solve(self, load: Array) -> Array:
+    def solve(self, load: Reals) -> Reals:
         count, (border, end) = len(self._parents), self._columns[-2:]
-        x = np.zeros(end + len(self._links))
+        x = np.zeros(end + len(self._links), self._real)
         x[self._place] = load[self._free]
-        arrays = self._columns, self._row_starts, self._rows, self._offsets, self._entries, x, self._scratch
+        layout = self._columns, self._row_starts, self._rows, self._offsets
+        arrays = *layout, self._entries, self._pivots, x, self._scratch
         self._loops.forward(0, count, *arrays)
         x[border:] = reduced(self._comm, x[border:])
         self._loops.forward(count, count + 1, *arrays)
@@ -74,7 +87,7 @@ class Factor:
         if self._acting.size:
             x[end + self._acting] = -lapack.dpotrs(self._coupling, lengthening, lower=True)[0]
         self._loops.backward(0, count + 1, *arrays)
-        solution = np.zeros(self._owned)
+        solution = np.zeros(self._owned, self._real)
         solution[self._free] = x[self._place]
         return solution
 
@@ -109,8 +122,10 @@ class Factor:
         self._rows = np.append(found.rows, end + np.arange(springs, dtype=np.int32))
         self._row_starts = np.append(found.row_starts, len(self._rows))
         own, below = np.diff(self._columns), np.diff(self._row_starts)
-        self._offsets = np.append(0, np.cumsum(own * (own + 1) // 2 + own * below))
-        self._scratch = np.empty((own + below).max())
+        lanes = vector_bytes() // self._real.itemsize
+        lengths = np.repeat(self._columns[1:] + below - 1, own) - np.arange(end)
+        self._offsets = np.append(0, np.cumsum(-(-lengths // lanes) * lanes))[self._columns]
+        self._scratch = np.empty((own + below).max() + 2 * lanes, self._real)
         place = np.where(free, first_rows[vertex[:size], None] + np.cumsum(free, axis=1) - 1, -1)
         return np.append(place, first_rows[vertex[size:]])
 
@@ -137,21 +152,23 @@ class Factor:
             if parent < 0:
                 for block in front:
                     self._comm.Allreduce(MPI.IN_PLACE, block)
-            failed |= self._eliminate(top.T, bottom.T, rest.T, int(np.searchsorted(rows, end)))
-            loops.keep(own, below, top, bottom, self._entries[self._offsets[s] :])
+            failed |= self._eliminate(s, rows, *front)
             waiting[parent].append((rows, rest))
         if self._comm.allreduce(failed):
             raise SolveError("A matrix could not be factorised, as it is not definite.")
         return -rest.T
 
-    def _eliminate(self, top: Array, bottom: Array, rest: Array, first_spring: int) -> bool:
-        """In place. Gives whether it failed."""
-        failed = bool(top.size and lapack.dpotrf(top, lower=True, clean=False, overwrite_a=True)[1])
+    def _eliminate(self, s: int, rows: Indices, top: Array, bottom: Array, rest: Array) -> bool:
+        """Supernode `s`, in place. Gives whether it failed."""
+        failed = bool(top.size and lapack.dpotrf(top.T, lower=True, clean=False, overwrite_a=True)[1])
         if bottom.size:
-            blas.dtrsm(1.0, top, bottom, side=1, lower=True, trans_a=1, overwrite_b=True)
-            # The flexibility must be that of the rows as they are kept, or stiff springs could outweigh it.
-            bottom[first_spring:] = bottom[first_spring:].astype(self._entries.dtype)
-            blas.dsyrk(-1.0, bottom, 1.0, rest, lower=True, overwrite_c=True)
+            blas.dtrsm(1.0, top.T, bottom.T, side=1, lower=True, trans_a=1, overwrite_b=True)
+        # The flexibility must be that of the rows as they are kept, or stiff springs could outweigh it.
+        kept = self._pivots[self._columns[s] :], self._entries[self._offsets[s] :]
+        axes = np.concatenate([self._axes[self._columns[s] : self._columns[s + 1]], self._axes[rows]])
+        self._loops.keep(*bottom.shape, np.searchsorted(rows, self._columns[-1]), axes, top, bottom, *kept)
+        if bottom.size:
+            blas.dsyrk(-1.0, bottom.T, 1.0, rest.T, lower=True, overwrite_c=True)
         return failed
 
 

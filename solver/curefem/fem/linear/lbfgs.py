@@ -8,7 +8,7 @@ from scipy.linalg import solve_triangular
 from curefem.constants import Array
 from curefem.fem.parallel import Numbering, reduced
 
-MEMORY = 30
+MEMORY = 8
 _FLATTER = 0.6  # a step is good once the slope along it has fallen to this share
 
 

@@ -11,6 +11,24 @@ void smooth(long size, float old, float fresh, const float *restrict inverse, fl
     }
 }
 
+/* Take the last `product` from the residual, and leave in its place the part that is free and `owned`. */
+void settle(long size, long owned, const float *restrict inverse, float *restrict product, float *restrict residual) {
+    EACH(i, size) {
+        float left = residual[i] -= product[i];
+        product[i] = (i < owned) & (inverse[i] != 0) ? left : 0;
+    }
+}
+
+/* Add the free part of the coarse level's `change`, and clear `product`. */
+void correct(long size, const float *restrict inverse, float *restrict product, float *restrict change,
+             float *restrict solution) {
+    EACH(i, size) {
+        float own = change[i];
+        solution[i] += change[i] = inverse[i] != 0 ? own : 0;
+        product[i] = 0;
+    }
+}
+
 /* result = a sparse matrix between nodes, times `values`. */
 void transfer(long rows, const long *starts, const int *columns, const float *weights,
               const float *restrict values, float *restrict result) {

@@ -13,7 +13,7 @@ from curefem.constants import Array, Mask
 from curefem.fem.linear.coarse import CoarseSpace
 from curefem.fem.matrix_free import MatrixFreeMap, Reals
 from curefem.fem.native import library
-from curefem.fem.parallel import largest, reduced
+from curefem.fem.parallel import reduced
 
 DEGREES = {1: 2, 3: 3}  # of the smoother, by unknowns to a node
 _LANCZOS_STEPS = 12
@@ -37,7 +37,6 @@ class VCycle:
         self._rows = np.flatnonzero(np.diff(others.indptr))
         self._others = others[self._rows].astype(np.float32)
         diagonal = self._nodes.scatter_reverse(cells.diagonal() + others.diagonal(), self._width)
-        self._pinned = np.flatnonzero(pinned)
         self._held = np.flatnonzero(coarse.among(pinned, self._width))
         self._inverse = np.divide(1, diagonal, out=np.zeros(len(pinned), np.float32), where=~pinned)
         self._up, self._down = _packed(coarse.to_fine), _packed(coarse.to_fine.T.tocsr())
@@ -52,16 +51,14 @@ class VCycle:
     def __call__(self, load: Array) -> Array:
         nodes, width, coarse = self._nodes, self._width, self._coarse.numbering
         product, residual, change, solution = self._vectors
-        scale = max(largest(nodes.comm, np.abs(load)), 1e-300)  # into the range of single precision
-        self._vectors.fill(0)
-        np.divide(load, scale, out=residual[: len(load)])
+        scale = np.sqrt(reduced(nodes.comm, load @ load)) + 1e-300  # into the range of single precision
+        np.multiply(load, 1 / scale, out=residual[: len(load)])
+        change[:] = solution[:] = 0
         nodes.scatter_forward_in_place(residual, width)
         self._smooth()
 
         self._multiply(change, product)
-        residual -= product
-        np.copyto(product, residual)
-        product[len(load) :] = product[self._pinned] = 0
+        self._kernels.settle(len(change), len(load), self._inverse, product, residual)
         below = np.empty(width * coarse.size, np.float32)
         self._kernels.transfer(*self._down, product, below)
         coarse.scatter_reverse_in_place(below, width)
@@ -70,10 +67,8 @@ class VCycle:
         coarse.scatter_forward_in_place(below, width)
         below[self._held] = 0
         self._kernels.transfer(*self._up, below, change)
-        change[self._pinned] = 0
-        solution += change
+        self._kernels.correct(len(change), self._inverse, product, change, solution)
 
-        product.fill(0)
         self._multiply(change, product)
         self._smooth()
         return np.multiply(solution[: len(load)], scale, dtype=float)

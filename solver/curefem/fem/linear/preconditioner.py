@@ -112,7 +112,7 @@ class Preconditioner:
         numbering, width, coarse = self._numbering, self._cells.width, self._coarse
         if self._is_dissected:
             links = self._links.rows if self._links else sparse.csr_array((0, len(held)))
-            return Factor(numbering, matrix, others, held, links, np.float32 if coarse else np.float64)
+            return Factor(numbering, matrix, others, held, links, coarse.is_linear if coarse else None)
         measures, rows = self._links.without(held, springs) if self._links else (None, None)
         owned = coarse.node[: numbering.owned] if coarse else np.arange(numbering.owned)
         modes = low_energy_modes(self._cells.domain, width, owned) if self.method.algebraic else None

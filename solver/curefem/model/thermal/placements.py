@@ -41,6 +41,7 @@ class SensorFace:
     """One exposure of one smooth face, which has one sensor."""
 
     faces: Indices
+    radii: Array  # from the centre of each to its furthest corner
     on_soil: bool
     is_judged: bool  # a base on the ground is not
     places: tuple[Array, Indices] | None  # where the face has other exposures: clear points, and their faces
@@ -48,10 +49,14 @@ class SensorFace:
     def nearest(self, body: Mesh, point: Array) -> tuple[Array, Array]:
         """The place over the sensor that is nearest to `point`, and the normal there."""
         faces = body.faces
-        places, rows = self.places or (
-            nearest_on_faces(body.points[faces.corners[self.faces]], faces.normal[self.faces], point),
-            self.faces,
-        )
+        if self.places:
+            places, rows = self.places
+        else:
+            distances = np.linalg.norm(faces.centre[self.faces] - point, axis=1)
+            rows = self.faces[
+                distances - self.radii <= distances.min() + self.radii[distances.argmin()] + 1e-6
+            ]
+            places = nearest_on_faces(body.points[faces.corners[rows]], faces.normal[rows], point)
         best = np.linalg.norm(places - point, axis=1).round(9).argmin()
         return places[best], faces.normal[rows[best]]
 
@@ -75,7 +80,9 @@ def sensor_faces(problem: Problem, pours: Sequence[Pour], cast: Sequence[bool]) 
         for exposure in (exposures := np.unique(kind[face])):
             part = face[kind[face] == exposure]
             places = _clear_places(body, part) if len(exposures) > 1 else None
-            found.append(SensorFace(part, bool(exposure < 2), bool(exposure != 1), places))
+            arms = body.points[faces.corners[part]] - faces.centre[part, None]
+            radii = np.linalg.norm(arms, axis=2).max(axis=1)
+            found.append(SensorFace(part, radii, bool(exposure < 2), bool(exposure != 1), places))
     return found
 
 

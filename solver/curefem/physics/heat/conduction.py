@@ -34,7 +34,7 @@ from curefem.physics.heat.surfaces import Surfaces
 from curefem.physics.heat.terms import HeatTerms
 
 TOLERANCE = 3e-4  # K: the residual, as the temperature change that would remove it at each node
-AUTOMATIC_TOLERANCE = 2e-3  # K: for automatic steps without mechanics, whose own error is far larger
+AUTOMATIC_TOLERANCE = 2e-3  # K: for automatic steps of heat alone or in changing weather, which err far more
 SECOND_ORDER_TOLERANCE = 1e-5  # K: with θ under 1, steps are longer and do not damp what a solve leaves
 _FINEST = 1e-7  # K: `time.refine` lowers them no further, to stay clear of round-off
 _SMOOTH = 10  # times those, for a residual that is smooth, as the rise of temperature that it stands for
@@ -57,7 +57,7 @@ class _Stage:
     ties: sparse.csr_array
     exchange: sparse.csr_array  # ties, and the linear part of surfaces and pipes
     diagonals: Array  # summed over the ranks: of capacity, and of conduction with `exchange`
-    row_sums: Array  # the same two, over the free nodes
+    totals: Array  # this rank's part of the sums of those two, over the free nodes
     surface_slope: float  # the loss through this rank's faces, for each K of the free nodes
     pinned: Mask
     stiffness: float  # the most that a diagonal of conduction is over that of capacity
@@ -90,7 +90,8 @@ class Conduction(Maturing):
         self._surfaces = Surfaces(domain, problem, surface_assembler(domain))
         self._levels = Levels(self._cells, problem, self._weights[0])
         self._rise = np.array([pour.concrete.full_rise for pour in self._pours])[domain.region_node_pour]
-        self._tolerance = _tolerance(problem.tables)
+        self._swings = problem.schedule.cycle_end is not None
+        self._tolerance = _tolerance(problem.tables, self._swings)
         self._placed_hydration = self.mature(self._empty(), self._placed, 0.0, (True,) * len(self._pours))[1]
         self._stage: _Stage | None = None
         self._spread = np.zeros(0), np.zeros(0)  # the last temperatures asked for: at nodes and region nodes
@@ -127,9 +128,9 @@ class Conduction(Maturing):
         domain, stage = self._domain, self._enter(old, step, cast)
         start = extrapolation(old, step)
         span = step.theta * start.duration
-        diagonal, row_sums = [1, span] @ stage.diagonals, [1, span] @ stage.row_sums
+        diagonal, own_total = stage.diagonals[0] + span * stage.diagonals[1], [1, span] @ stage.totals
         before, owned = old.temperature, slice(domain.nodes.owned)
-        temperature = self._surfaces.hold(before + step.length * old.trend, step)
+        temperature = self._surfaces.hold(start.predicted(old, step, self._swings), step)
         hydration = None
         for attempt in range(MOST_PASSES):
             new, imbalance, through_faces = self._trial(stage, old, start, temperature, step, cast)
@@ -141,7 +142,7 @@ class Conduction(Maturing):
             lost = through_faces - imbalance[owned][stage.pinned[owned]].sum()  # held faces take the rest
             net, norm, total, lost, slope = reduced(
                 domain.comm,
-                np.array([own.sum(), own @ own, row_sums[owned].sum(), lost, stage.surface_slope]),
+                np.array([own.sum(), own @ own, own_total, lost, stage.surface_slope]),
             )
             # In fine cells the diagonal is large, and hides a smooth residual. So its sum is watched too,
             # and the heat of hydration that the last pass did not know of.
@@ -245,6 +246,7 @@ class Conduction(Maturing):
             trend=np.zeros(nodes.size),
             cast=cast,
             last_step=None,
+            bend=None,
         )
         self._enter_pipes(new, step)
         return self._with_water(new, new, step, 0.0)
@@ -291,10 +293,6 @@ class Conduction(Maturing):
         if self._stage is None or largest(nodes.comm, (pinned != self._stage.pinned).astype(float)) > 0:
             self.solver.reset()
         free = 1.0 - pinned
-        row_sums = [
-            nodes.scatter_reverse(storing @ free),
-            nodes.scatter_reverse(conducting @ free + exchange @ free),
-        ]
         self._stage = _Stage(
             key,
             weights,
@@ -304,7 +302,7 @@ class Conduction(Maturing):
             ties,
             exchange,
             np.where(pinned, 1, diagonals),
-            free * row_sums,
+            np.array([free @ (storing @ free), free @ (conducting @ free + exchange @ free)]),
             float(free @ (self._surfaces.slope @ free)),
             pinned,
             largest(nodes.comm, diagonals[1][~pinned] / diagonals[0][~pinned]),
@@ -357,10 +355,10 @@ def _in_single(matrix: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array((matrix.data.astype(np.float32), *indices), matrix.shape)
 
 
-def _tolerance(tables: Tables) -> float:
+def _tolerance(tables: Tables, swings: bool) -> float:
     """The residual's tolerance in K. It falls with the steps' error, so as not to mask their convergence."""
     time = tables.time
-    usual = TOLERANCE if time.steps or tables.analysis.mechanics else AUTOMATIC_TOLERANCE
+    usual = TOLERANCE if time.steps or (tables.analysis.mechanics and not swings) else AUTOMATIC_TOLERANCE
     return max(
         (usual if time.theta == 1 else SECOND_ORDER_TOLERANCE) / max(time.refine or 1.0, 1.0) ** 3, _FINEST
     )

@@ -42,6 +42,7 @@ class Thermal:
     supplied: tuple[float, ...] = ()  # J so far, by each of the user's heat terms
     reached: float = math.inf  # the time, which says how far a rising pour has got
     last_step: LastStep | None = None
+    bend: Array | None = None  # the rate at which `trend` last changed
 
     @property
     def flows(self) -> Array:
@@ -78,11 +79,12 @@ def thermal_fields(domain: Domain, problem: Problem, placed_at: Array) -> list[F
             only_poured=True,
             least=0,
         ),
+        Field("strength_ratio", derive=lambda values: values.hardened(Hardening.ratio, "age")),
         Field(
             "compressive_strength",
             output="fc_MPa",
             unit="MPa",
-            derive=lambda values: values.hardened(Hardening.compressive_strength),
+            derive=lambda values: values.hardened(lambda law, ratio: law.fcm * ratio, "strength_ratio"),
             applies=lambda concrete: not math.isnan(concrete.hardening.fcm),
             only_poured=True,
         ),
@@ -90,11 +92,12 @@ def thermal_fields(domain: Domain, problem: Problem, placed_at: Array) -> list[F
             "tensile_strength",
             output="fct_MPa",
             unit="MPa",
-            derive=lambda values: values.hardened(Hardening.tensile_strength),
+            derive=lambda values: values.hardened(Hardening.tensile_strength_at, "age", "strength_ratio"),
             applies=lambda concrete: not math.isnan(concrete.hardening.fctm),
             only_poured=True,
         ),
         Field("trend", Place.NODES, "trend"),
+        Field("bend", Place.NODES, "bend"),
         Field("warming", stored="warming"),
         Field("water", record(Water, water, domain.layout), "water"),
         Field("last_step", record(LastStep, last, domain.layout), "last_step"),

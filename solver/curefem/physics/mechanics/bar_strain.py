@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from curefem.constants import Array, Mask
+from curefem.constants import Array, Indices, Mask
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import library, vector_bytes
 from curefem.mesh.sampling import Samples
+
+_AT_ONCE = 10_000  # points, for the memory
 
 
 class BarStrain:
@@ -28,47 +30,74 @@ class BarStrain:
             domain.cell_nodes[cells[first]].astype(np.int32),
             samples.direction[first],
         )
-        self._slopes = np.zeros((len(cells), -(-count // lanes) * lanes), np.float32)
-        for start in range(0, len(cells), 10_000):  # in pieces, for the memory
-            part = slice(start, start + 10_000)
-            places = samples.reference[part]
-            jacobians = domain.cell_geometry[cells[part]].mT @ domain.body.element.gradients(places)
-            along = np.linalg.solve(jacobians, samples.direction[part, :, None])
-            self._slopes[part, :count] = (domain.element.gradients(places) @ along)[:, :, 0]
-        self.layout = self._nodes, self._directions, self._slopes
+        self.cells, self._region_nodes = cells[first], domain.cell_region_nodes[cells[first]].astype(np.int32)
+        along = _along(domain, cells, samples)
+        scales, self._unit_strain = np.abs(along).max(axis=1), np.empty(len(cells))
+        self._unit_strain[self.order] = scales
+        # In a grid, the bars cross most cells alike.
+        keys = np.column_stack([samples.reference, along / scales[:, None]])
+        _, chosen, kind = np.unique((keys.round(10) + 0.0).view("V48").ravel(), True, True)
+        self._kinds, keys = kind.astype(np.int32), keys[chosen]
+        self._slopes, self._values = np.zeros((2, len(keys), -(-count // lanes) * lanes))
+        for start in range(0, len(keys), _AT_ONCE):
+            part = slice(start, start + _AT_ONCE)
+            places, ways = keys[part, :3], keys[part, 3:, None]
+            self._slopes[part, :count] = (domain.element.gradients(places) @ ways)[:, :, 0]
+            self._values[part, :count] = domain.element.values(places)
+        self.layout = self._nodes, self._directions, self._kinds, self._slopes
+
+    def interpolated(self, values: Array) -> Array:
+        """From the region nodes."""
+        found, layout = np.empty(len(self.order)), (self._region_nodes, self._kinds, self._values)
+        self.loops.interpolate(len(self._nodes), self.starts, self.order, *layout, values, found)
+        return found
 
     def strain(self, displacement: Array) -> Array:
         assert displacement.size == self.size
         found, displacement = np.empty(len(self.order)), np.ascontiguousarray(displacement)
         self.loops.strain(len(self._nodes), self.starts, self.order, *self.layout, displacement, found)
-        return found
+        return self._unit_strain * found
 
     def force(self, amounts: Array) -> Array:
         """The nodal forces that balance these stresses times volumes."""
         assert amounts.size == len(self.order)
         force = np.zeros(self.size)
-        self.loops.force(len(self._nodes), self.starts, self.order, *self.layout, amounts, force)
+        self.loops.force(
+            len(self._nodes), self.starts, self.order, *self.layout, self._unit_strain * amounts, force
+        )
         return force
 
     def weighted(self, weights: Array) -> "BarStiffness":
         """With these moduli times volumes."""
-        weights = weights[self.order]
+        weights = (weights * self._unit_strain**2)[self.order]
         return BarStiffness(
             self, weights, np.maximum.reduceat(weights > 0, self.starts[:-1]).astype(np.int32)
         )
 
     def rows(self, scales: Array) -> sparse.csr_array:
-        """The map as a matrix in the groups' order, with each row scaled, or left out if by zero."""
+        """The `slopes` as a matrix in the groups' order, with each row scaled, or left out if by zero."""
         kept = np.flatnonzero(scales)
         group = np.searchsorted(self.starts, kept, side="right") - 1
         row, axis = np.nonzero(self._directions[group])
         point, group = kept[row], group[row]
         values = (
-            self._slopes[point, : self._nodes.shape[1]]
+            self._slopes[self._kinds[point], : self._nodes.shape[1]]
             * (scales[point] * self._directions[group, axis])[:, None]
         )
         columns = 3 * self._nodes[group] + axis[:, None].astype(np.int32)
         return scattered(values, row[:, None].astype(np.int32), columns, (len(kept), self.size))
+
+
+def _along(domain: Domain, cells: Indices, samples: Samples) -> Array:
+    """How fast each bar runs through its cell's reference coordinates."""
+    found = np.zeros((len(cells), 3))
+    for start in range(0, len(cells), _AT_ONCE):
+        part = slice(start, start + _AT_ONCE)
+        jacobians = domain.cell_geometry[cells[part]].mT @ domain.body.element.gradients(
+            samples.reference[part]
+        )
+        found[part] = np.linalg.solve(jacobians, samples.direction[part, :, None])[:, :, 0]
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +111,9 @@ class BarStiffness:
         arrays = self.live, self.weights, np.ascontiguousarray(displacement), force
         self.bars.loops.apply(len(self.live), self.bars.starts, *self.bars.layout, *arrays)
 
-    def around(self, nodes: Mask) -> "BarStiffness":
-        """Without the cells that have none of these `nodes`."""
-        return replace(self, live=self.live * nodes.take(self.bars.layout[0]).any(axis=1))
+    def around(self, cells: Mask) -> "BarStiffness":
+        """In these `cells` alone."""
+        return replace(self, live=self.live * cells[self.bars.cells])
 
     def root(self) -> sparse.csr_array:
         """R, such that the stiffness is RᵀR."""

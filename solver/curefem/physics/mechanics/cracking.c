@@ -2,13 +2,7 @@
  *
  * Tensors are xx, yy, zz, xy, yz, xz. The rows of a frame are the cracks' normals.
  */
-#include <math.h>
-#include <string.h>
 
-#define INLINE static inline __attribute__((always_inline))
-#define EACH(i, count) for (long i = 0; i < (count); i++)
-#define FEW(i, count) _Pragma("GCC unroll 6") for (int i = 0; i < (count); i++)
-static const int ROW[6] = {0, 1, 2, 0, 1, 0}, COLUMN[6] = {0, 1, 2, 1, 2, 2};
 typedef double Matrix[3][3];
 
 INLINE double dot(const double *a, const double *b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -52,9 +46,9 @@ INLINE void turn_to_principal(Matrix local, Matrix frame, long fixed) {
     }
 }
 
-/* Each crack's strain, and their sum. A crack is a spring up to its `reach`, and slips at its `strength`.
- * The sum is found by Newton's method, which ends exactly, as each strain is straight in pieces. */
-INLINE double open_cracks(Matrix local, double lame, double twice, const double *reach, const double *strength,
+/* Each crack's strain. A crack is a spring up to its `reach`, and slips at its `strength`.
+ * Their sum is found by Newton's method, which ends exactly, as each strain is straight in pieces. */
+INLINE void open_cracks(Matrix local, double lame, double twice, const double *reach, const double *strength,
                           double *opening) {
     double total = 0, found = 0, slipping = 1 / twice, knee[3], spring[3];
     FEW(i, 3) knee[i] = twice * reach[i] + strength[i], spring[i] = reach[i] / knee[i];
@@ -68,43 +62,76 @@ INLINE double open_cracks(Matrix local, double lame, double twice, const double 
         if (fabs(found - total) <= 1e-12 * found) break;
         total += (found - total) / (1 + lame * slope);
     }
-    return found;
 }
 
-/* Turn `tensors` from a strain into the stress, and fill the last four arrays.
+/* The same for a point with one crack, which needs no frame. Gives 0 if a second crack might open. */
+INLINE int open_one(const double *stress, const double *normal, double lame, double twice, double reach,
+                    const double *strength, double sliding, double *opening, double *strain) {
+    double traction[3], squares = 0;
+    FEW(i, 3) traction[i] = stress[i] * normal[i];
+    for (int k = 3; k < 6; k++)
+        traction[ROW[k]] += stress[k] * normal[COLUMN[k]], traction[COLUMN[k]] += stress[k] * normal[ROW[k]];
+    FEW(k, 6) squares += (k < 3 ? 1 : 2) * stress[k] * stress[k];
+    double pull = dot(traction, normal), stiffness = lame + twice, knee = stiffness * reach + strength[0];
+    *opening = pull > knee ? (pull - strength[0]) / stiffness : pull > 0 ? pull * reach / knee : 0;
+    /* Mohr's circle in the plane of the crack */
+    double centre = (stress[0] + stress[1] + stress[2] - pull) / 2;
+    double radius_squared = (squares + pull * pull) / 2 - dot(traction, traction) - centre * centre;
+    double room = (strength[1] < strength[2] ? strength[1] : strength[2]) + lame * *opening - centre;
+    double slip[3], give = sliding / (1 + twice * sliding);
+    FEW(i, 3) slip[i] = *opening / 2 * normal[i] + give * (traction[i] - pull * normal[i]);
+    FEW(k, 6) strain[k] = slip[ROW[k]] * normal[COLUMN[k]] + slip[COLUMN[k]] * normal[ROW[k]];
+    return room > 0 && room * room > radius_squared;
+}
+
+/* And for any point. `frame` comes as the old one. */
+INLINE void open_all(const double *stress, long count, double lame, double twice, const double *reach,
+                     const double *strength, const double *sliding, Matrix frame, double *opening, double *strain) {
+    Matrix whole, half, local;
+    FEW(k, 6) whole[ROW[k]][COLUMN[k]] = whole[COLUMN[k]][ROW[k]] = stress[k];
+    FEW(i, 3) FEW(j, 3) half[i][j] = dot(frame[i], whole[j]);
+    FEW(k, 6) local[ROW[k]][COLUMN[k]] = local[COLUMN[k]][ROW[k]] = dot(half[ROW[k]], frame[COLUMN[k]]);
+    turn_to_principal(local, frame, count);
+    open_cracks(local, lame, twice, reach, strength, opening);
+    FEW(k, 6) {
+        int i = ROW[k], j = COLUMN[k];
+        double give = sliding[i] + sliding[j];
+        local[i][j] = local[j][i] = k < 3 ? opening[i] : local[i][j] * give / (1 + twice * give);
+    }
+    FEW(i, 3) FEW(j, 3) half[i][j] = local[i][0] * frame[0][j] + local[i][1] * frame[1][j] + local[i][2] * frame[2][j];
+    FEW(k, 6) strain[k] = 0;
+    FEW(k, 6) FEW(i, 3) strain[k] += frame[i][ROW[k]] * half[i][COLUMN[k]];
+}
+
+/* Fill the last five arrays, for this `total` strain.
  *
  * With all cracks shut, the stress would be `base` plus Hooke's law. Below its `limit`, a point stays whole.
  * The first `count` normals of a frame are fixed, and the others follow the principal stresses. `sliding` is
  * each crack's compliance in shear. `tried` marks the points whose openings and strains may not be zero. */
-void return_map(long points, double *restrict tensors, const double *base, const double *bulk, const double *shear,
+void return_map(long points, const double *total, const double *base, const double *bulk, const double *shear,
                 const double *limit, const long *count, const double *old_frames, const double *reach,
                 const double *strength, const double *sliding, int *restrict tried, double *restrict frames,
-                double *restrict openings, double *restrict strains) {
+                double *restrict openings, double *restrict strains, double *restrict stresses) {
     EACH(p, points) {
-        double *own = tensors + 6 * p, twice = 2 * shear[p], lame = bulk[p] - twice / 3, stress[6];
+        const double *own = total + 6 * p;
+        double twice = 2 * shear[p], lame = bulk[p] - twice / 3, stress[6];
         double swelling = lame * (own[0] + own[1] + own[2]);
-        FEW(k, 6) own[k] = stress[k] = base[6 * p + k] + twice * own[k] + (k < 3 ? swelling : 0);
+        FEW(k, 6) stresses[6 * p + k] = stress[k] = base[6 * p + k] + twice * own[k] + (k < 3 ? swelling : 0);
         if (count[p] == 0 && is_below(stress, limit[p])) {
             if (tried[p]) memset(openings + 3 * p, 0, 24), memset(strains + 6 * p, 0, 48), tried[p] = 0;
             continue;
         }
-        Matrix whole, frame, half, local;
-        double opening[3], strain[6] = {0};
-        FEW(k, 6) whole[ROW[k]][COLUMN[k]] = whole[COLUMN[k]][ROW[k]] = stress[k];
-        FEW(i, 3) FEW(j, 3) frame[i][j] = old_frames[9 * p + 3 * i + j];
-        FEW(i, 3) FEW(j, 3) half[i][j] = dot(frame[i], whole[j]);
-        FEW(k, 6) local[ROW[k]][COLUMN[k]] = local[COLUMN[k]][ROW[k]] = dot(half[ROW[k]], frame[COLUMN[k]]);
-        turn_to_principal(local, frame, count[p]);
-        double total = open_cracks(local, lame, twice, reach + 3 * p, strength + 3 * p, opening);
-        FEW(k, 6) {
-            int i = ROW[k], j = COLUMN[k];
-            double give = sliding[3 * p + i] + sliding[3 * p + j];
-            local[i][j] = local[j][i] = k < 3 ? opening[i] : local[i][j] * give / (1 + twice * give);
+        double opening[3] = {0}, strain[6];
+        const double *old = old_frames + 9 * p, *strong = strength + 3 * p;
+        if (count[p] != 1 || !open_one(stress, old, lame, twice, reach[3 * p], strong, sliding[3 * p], opening, strain)) {
+            Matrix frame;
+            memcpy(frame, old, sizeof frame);
+            open_all(stress, count[p], lame, twice, reach + 3 * p, strong, sliding + 3 * p, frame, opening, strain);
+            memcpy(frames + 9 * p, frame, sizeof frame);
         }
-        FEW(i, 3) FEW(j, 3) half[i][j] = local[i][0] * frame[0][j] + local[i][1] * frame[1][j] + local[i][2] * frame[2][j];
-        FEW(k, 6) FEW(i, 3) strain[k] += frame[i][ROW[k]] * half[i][COLUMN[k]];
-        FEW(k, 6) strains[6 * p + k] = strain[k], own[k] = stress[k] - twice * strain[k] - (k < 3 ? lame * total : 0);
-        FEW(i, 3) FEW(j, 3) frames[9 * p + 3 * i + j] = frame[i][j];
+        swelling = lame * (opening[0] + opening[1] + opening[2]);
+        FEW(k, 6) strains[6 * p + k] = strain[k];
+        FEW(k, 6) stresses[6 * p + k] = stress[k] - twice * strain[k] - (k < 3 ? swelling : 0);
         FEW(i, 3) openings[3 * p + i] = opening[i];
         tried[p] = 1;
     }

@@ -157,18 +157,18 @@ class CrackStep:
         self.soften()
 
     def stress(self, strain: Array, base: Array) -> Array:
-        """In place of the step's `strain`. With no strain and all cracks shut, it would be `base`."""
-        old, strain = self._old, np.ascontiguousarray(strain)
+        """After the step's `strain`. With no strain and all cracks shut, it would be `base`."""
+        old, strain, stress = self._old, np.ascontiguousarray(strain), np.empty(strain.shape)
         known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
-        found = self._tried, self._frames, self._openings, self._strains
+        found = self._tried, self._frames, self._openings, self._strains, stress
         self._cracking.loops.return_map(len(self._limit), strain, base, *self._moduli, *known, *found)
-        return strain
+        return stress
 
     def overstress(self, before: Array, after: Array) -> float:
         """The largest rise of principal stress to beyond the strength, as a multiple of the strength."""
         rising = np.flatnonzero(np.abs(after).reshape(-1, 6) @ np.ones(6) > self._whole)  # all that can be
         old, new = (
-            tensors.largest_principal(stress.reshape(-1, 6)[rising]) / self._whole[rising]
+            kernels.largest_principal(stress.reshape(-1, 6)[rising]) / self._whole[rising]
             for stress in (before, after)
         )
         return largest(self._cracking.domain.comm, (new - np.maximum(old, 0))[new > 1])

@@ -24,6 +24,7 @@ from curefem.physics.mechanics.increment import IncrementSolver, Tangent, Tangen
 from curefem.physics.mechanics.loading import Loading, Loads
 from curefem.physics.mechanics.material import Material, Response, share_after_setting
 from curefem.physics.mechanics.nonlinear import NonlinearStep, StepLoading
+from curefem.physics.mechanics.reactions import FixedReactions
 from curefem.physics.mechanics.shoring import PropState, Shoring
 from curefem.physics.mechanics.state import Mechanical
 from curefem.physics.mechanics.steel import Steel, SteelStep
@@ -63,12 +64,13 @@ class Equilibrium(Physics[Mechanical]):
         interfaces = problem.structure.interfaces
         self.contact = Contact(domain, interfaces) if interfaces else None
         self._shoring = Shoring(domain, problem.part.props)
-        self._increments = IncrementSolver(
-            domain, self.steel, self._shoring.links, problem.contrast, problem.tables.solver
-        )
+        self._increments = IncrementSolver(domain, problem, self.steel, self._shoring.links)
         self._setting_age = problem.setting_ages[domain.region_node_pour]
         self._node_regions = np.ascontiguousarray(domain.cell_region_nodes.T)
         self._structure: Structure | None = None
+        self._fixed_reactions = functools.lru_cache(1)(
+            lambda structure: FixedReactions(self._increments.stiffness, self.steel, structure.fixed)
+        )
         self._cracking = Cracking(domain, problem) if problem.tables.analysis.cracking else None
         self.solvers = {"mechanics": self._increments.solver}
 
@@ -120,8 +122,10 @@ class Equilibrium(Physics[Mechanical]):
         temperature = domain.at_points(region_temperature)
         swollen = domain.at_points(swelling) if strains else np.zeros(())
         response = self._material.respond(old.concrete, temperature, age, swollen, step)
-        bond = self.steel.bond(response.share, region_temperature - old.region_temperature)
-        increment, strain = np.zeros(3 * domain.nodes.size), np.zeros_like(old.concrete.stress)
+        bond = self.steel.bond(
+            response.set_points / age.shape[1], region_temperature - old.region_temperature
+        )
+        increment, strain = np.zeros(3 * domain.nodes.size), response.free_strain
         share, springs, cracks = np.zeros(domain.region_nodes.size), old.springs, old.cracks
         contact, touching = None, old.contact
         if structure := self._enter(response):
@@ -133,11 +137,9 @@ class Equilibrium(Physics[Mechanical]):
             )
             step_springs = structure.springs_in_step(share)
             tangent = self._increments.tangent(structure, response, step_springs, bond.stiffness)
-            held = old.concrete.stress - kernels.hooke(response.free_strain, tangent.bulk, tangent.shear)
+            weights = tangent.bulk, tangent.shear, domain.point_volumes, response.modulus
+            held, stored = kernels.held(old.concrete.stress, response.free_strain, *weights)
             inner = self._inner_force(held, old.steel - bond.modulus * bond.free_strain, old.springs)
-            stored = float(
-                np.vdot(np.einsum("cqi,cqi->cq", held, held), domain.point_volumes / response.modulus)
-            )
             tolerance = PREDICTOR_TOLERANCE if cracks and not contact else self._tolerance(step)
             linear = functools.partial(self._increments.solve, stored=stored, tolerance=tolerance)
             balance = functools.partial(
@@ -154,11 +156,12 @@ class Equilibrium(Physics[Mechanical]):
                 increment, cracks = balance(nonlinear), nonlinear.reached
             strain = self._increments.keep(increment)
             touching = contact.reached(increment) if contact else touching
-            springs = springs + np.reshape([matrix @ increment for matrix in step_springs], springs.shape)
+            if any(matrix.nnz for matrix in step_springs):
+                springs = springs + np.array([matrix @ increment for matrix in step_springs])
         opened = cracks.strain - (old.cracks.strain if old.cracks else 0) if cracks else None
         concrete = self._material.update(old.concrete, response, strain, opened)
         steel = self.steel.stress_after(old.steel, bond, increment)
-        if not np.isfinite(largest(domain.comm, np.abs(concrete.stress.sum(keepdims=True)))):
+        if not np.isfinite(largest(domain.comm, np.array(np.vdot(concrete.stress, concrete.stress)))):
             raise SolveError(f"The stress at {time / DAY:.4g} d is not finite.")
         section = old.section
         if self.section and section:
@@ -192,15 +195,16 @@ class Equilibrium(Physics[Mechanical]):
         if self.contact and state.contact is not None:
             active = (True,) * len(self._problem.pours)
             springs = springs + self.contact.forces(state.contact, active, fired, len(springs))
-        forces = -springs[: len(self._problem.structure.supports)]
-        if self._structure is not None and len(forces):
-            prop_state = self._prop_state(state, fired)
-            outer = loads.force + self._shoring.force(prop_state, prop_state.squeeze > 0)
-            excess = self._inner_force(state.concrete.stress, state.steel, springs) - outer
-            fixed = np.array(self._structure.fixed)
-            forces = forces + fixed * excess / np.maximum(fixed.sum(axis=0), 1)
         count = self._domain.nodes.size
-        totals = reduced(self._domain.comm, np.ones(count) @ forces.reshape(len(forces), count, 3))
+        supports = len(self._problem.structure.supports)
+        forces = -np.ones(count) @ springs[:supports].reshape(supports, count, 3)
+        if self._structure is not None and supports:
+            prop_state = self._prop_state(state, fired)
+            others = self._shoring.force(prop_state, prop_state.squeeze > 0) + loads.force
+            for part in springs:
+                others -= part
+            forces += self._fixed_reactions(self._structure)(state.concrete.stress, state.steel, others)
+        totals = reduced(self._domain.comm, forces)
         totals[:, 2] += loads.seated
         return totals
 
@@ -216,7 +220,10 @@ class Equilibrium(Physics[Mechanical]):
         )
 
     def _inner_force(self, concrete: Array, steel: Array, springs: Array) -> Array:
-        return self._increments.stiffness.force(concrete) + self.steel.force(steel) + springs.sum(axis=0)
+        force = self._increments.stiffness.force(concrete)
+        for part in (self.steel.force(steel), *springs):
+            force += part
+        return force
 
     def _stress(self, held: Array, tangent: Tangent, increment: Array) -> Array:
         return held + kernels.hooke(self._increments.stiffness.strain(increment), tangent.bulk, tangent.shear)
@@ -299,7 +306,7 @@ class Equilibrium(Physics[Mechanical]):
     def _enter(self, response: Response) -> Structure | None:
         """The structure of the pours that have set somewhere, if there are any."""
         domain = self._domain
-        set_points = np.bincount(domain.pour_of, response.share.sum(axis=1), len(self._problem.pours))
+        set_points = np.bincount(domain.pour_of, response.set_points, len(self._problem.pours))
         active = tuple((reduced(domain.comm, set_points) > 0).tolist())
         if any(active) and (self._structure is None or self._structure.active != active):
             holding = self.contact.holding(active) if self.contact else None

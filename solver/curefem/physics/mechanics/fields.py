@@ -15,6 +15,7 @@ from curefem.fem.recovery import Recovery
 from curefem.mesh.sampling import joined
 from curefem.model.problem import Problem
 from curefem.physics.field import Field, FieldValues, Parity, Place, Storage, by_rows, record
+from curefem.physics.mechanics import kernels
 from curefem.physics.mechanics.state import Cracks, Mechanical, Points
 
 _OF_CRACKS = ("strain", "frames", "count", "since", "reach", "peak", "sliding", "width", "bridging")
@@ -48,7 +49,9 @@ def mechanical_fields(
         whole = domain.region_nodes.scatter_reverse(beside)[surface] == 0
         found[surface[whole]] = state.surface.stress[whole, 0]
         strength = np.maximum(values["tensile_strength"], tensors.WEAKEST)
-        return tensors.capped(found, np.where(values["poured"], strength, np.inf))
+        return tensors.capped(
+            found, kernels.largest_principal(found), np.where(values["poured"], strength, np.inf)
+        )
 
     def section_stress(state: Mechanical, values: FieldValues) -> Array:
         if state.section is None or state.cracks is not None:
@@ -86,7 +89,7 @@ def mechanical_fields(
         "principal_stress",
         output="s1_MPa",
         unit="MPa",
-        derive=lambda values: tensors.largest_principal(values["stress"]),
+        derive=lambda values: kernels.largest_principal(values["stress"]),
     )
     yield Field(
         "crack_risk",

@@ -24,16 +24,21 @@ class GalerkinGuess:
         self._increments[self._count % DEPTH] = increment
         self._count += 1
 
-    def guess(self, load: Array, stiffness: Callable[[Array], Array]) -> tuple[Array, Array, float]:
-        """The best combination for a summed `load`, this rank's part of its forces, and twice its energy."""
+    def guess(self, load: Array, stiffness: Callable[[Array, Array], Array]) -> tuple[Array, Array, float]:
+        """The best combination for a summed `load`, this rank's part of its forces, and twice its energy.
+
+        `stiffness` adds the forces of a displacement to an array, and gives that.
+        """
         count, owned = min(self._count, DEPTH), 3 * self._nodes.owned
         if count == 0:
             return np.zeros_like(load), np.zeros_like(load), 0.0
         increments, forces = self._increments[:count], self._forces[:count]
-        for increment, force in zip(increments, forces, strict=True):
-            force[:] = stiffness(increment)
-        work = increments @ forces.T
-        totals = np.column_stack([(work + work.T) / 2, increments[:, :owned] @ load[:owned]])
+        totals = np.zeros((count, count + 1))
+        for i, increment in enumerate(increments):
+            forces[i] = 0
+            force = stiffness(increment, forces[i])
+            totals[i, : i + 1] = totals[: i + 1, i] = increments[: i + 1] @ force
+            totals[i, count] = increment[:owned] @ load[:owned]
         totals = reduced(self._nodes.comm, totals)
         scale = 1 / np.sqrt(np.maximum(totals.diagonal(), 1e-300))
         inverse = np.linalg.pinv(scale[:, None] * totals[:, :-1] * scale, rcond=1e-11, hermitian=True)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from curefem.case.solver import SolverSettings
 from curefem.constants import Array
 from curefem.errors import SolveError
 from curefem.fem.assembly import scattered
@@ -16,6 +15,7 @@ from curefem.fem.linear.preconditioner import PreconditionerMatrix
 from curefem.fem.linear.solver import Solver, System, Tolerances
 from curefem.fem.operators import LinearMap
 from curefem.fem.parallel import reduced
+from curefem.model.problem import Problem
 from curefem.physics.mechanics.bar_strain import BarStiffness
 from curefem.physics.mechanics.first_guess import GalerkinGuess
 from curefem.physics.mechanics.material import Response
@@ -64,7 +64,11 @@ class TangentSystem:
         self._scale: float | None = None
 
     def apply(self, displacement: Array) -> Array:
-        return self._with_others(displacement, self.tangent.concrete @ displacement)
+        return self.add(displacement, np.zeros(len(displacement)))
+
+    def add(self, displacement: Array, force: Array) -> Array:
+        self.tangent.concrete.add(displacement, force)
+        return self._with_others(displacement, force)
 
     def others(self, displacement: Array) -> Array:
         """The forces of all but the concrete: springs, steel and props."""
@@ -75,7 +79,7 @@ class TangentSystem:
         if self.tangent.assembled.nnz:
             force += self.tangent.assembled @ displacement
         if self.props.any():
-            force += self._links.force(self.props * self._links.measure(displacement))
+            self._links.add_force(self.props * self._links.measure(displacement), force)
         return force
 
     def projected(self, force: Array) -> Array:
@@ -106,9 +110,11 @@ class TangentSystem:
 class IncrementSolver:
     """Solves for each step's increment of displacement."""
 
-    def __init__(
-        self, domain: Domain, steel: Steel, links: SpringLinks, contrast: float, settings: SolverSettings
-    ) -> None:
+    def __init__(self, domain: Domain, problem: Problem, steel: Steel, links: SpringLinks) -> None:
+        settings, contrast = problem.tables.solver, problem.contrast
+        self._mature_modulus = np.array([p.concrete.hardening.E28 for p in problem.pours])[
+            domain.pour_of, None
+        ]
         self._domain, self._steel, self._links = domain, steel, links
         self.stiffness = stiffness_operator(domain, settings.backend)
         self._guess = GalerkinGuess(domain.nodes)
@@ -153,18 +159,21 @@ class IncrementSolver:
             return PreconditionerMatrix(*weights, others, steel.root() if steel.live.any() else None, grounds)
 
         load = operator.projected(residual)
-        owned, unset = load[: 3 * nodes.owned], (response.share[structure.cells] < 1).sum()
+        owned, unset = (
+            load[: 3 * nodes.owned],
+            (response.set_points[structure.cells] < response.share.shape[1]).sum(),
+        )
         norm, stored, unset = reduced(nodes.comm, np.array([owned @ owned, stored, unset]))
         if not np.isfinite(norm):
             raise SolveError("The forces are not finite: a material law gave no value.")
         with timed("first guess"):
-            guess, force, energy = self._guess.guess(load, operator.apply)
+            guess, force, energy = self._guess.guess(load, operator.add)
         # While concrete sets, the factor is that of the body as if all had set. Holes cost conjugate
         # gradients only a few iterations, so that one factor outlasts the moving front.
         system = System(
             operator.apply,
             lambda: matrix(
-                structure.cells[:, None] * response.modulus,
+                structure.cells[:, None] * response.grown(self._mature_modulus),
                 structure.all_springs + tangent.contact,
                 self._steel.stiffness_in(structure.cells),
             ),
@@ -181,7 +190,7 @@ class IncrementSolver:
         )
         rest = operator.projected(residual - force)
         found = guess + self.solver.solve(system, rest, tolerances)
-        held = self._reactions.supported
+        held = self._reactions.supported_cells
         rim = replace(tangent, concrete=tangent.concrete.around(held), steel=tangent.steel.around(held))
         found = self._reactions.corrected(
             found, load, self.operator(rim, props, motions).apply, tangent.shear

@@ -27,14 +27,22 @@ def hooke(strain: Array, bulk: Array, shear: Array) -> Array:
     return stress
 
 
-def load(
-    old: Array, strain: Array, free: Array, modulus: Array, bulk: Array, shear: Array
-) -> tuple[Array, Array]:
-    """`modulus` times the strain less its `free` part, and the `old` stress plus Hooke's law on that."""
-    drive, stress = np.empty(old.shape), np.empty(old.shape)
-    start, *arrays = _packed(modulus.size, [old, strain, free], [modulus, bulk, shear])
-    _loops().load(modulus.size, *arrays, start, drive, stress)
-    return drive, stress
+def held(
+    old: Array, free: Array, bulk: Array, shear: Array, volumes: Array, modulus: Array
+) -> tuple[Array, float]:
+    """The `old` stress less Hooke's law on the `free` strain, and ∫ its square / `modulus`."""
+    stress, energy = np.empty(old.shape), np.zeros(1)
+    _loops().hold(
+        bulk.size, *_packed(bulk.size, [old, free], [bulk, shear, volumes, modulus]), stress, energy
+    )
+    return stress, float(energy[0])
+
+
+def largest_principal(tensors: Array, sign: float = 1.0) -> Array:
+    """The largest eigenvalue of `sign` times each, which is 1 or −1."""
+    found = np.empty(tensors.shape[:-1])
+    _loops().largest_principal(found.size, sign, *_packed(found.size, [tensors], []), found)
+    return found
 
 
 def free_strain(kelvin_strain: Array, clock: CreepClock, swelling: Array, live: Mask) -> Array:
@@ -51,21 +59,28 @@ def free_strain(kelvin_strain: Array, clock: CreepClock, swelling: Array, live: 
     return strain
 
 
-def advance_chain(
-    kelvin_strain: Array, clock: CreepClock, chains: Array, amplitude: Array, drive: Array, live: Mask
-) -> None:
-    """In place, multiply each unit's strain by its decay, and add lag · `chains` · `amplitude` · `drive`.
+def advance(
+    kelvin_strain: Array,
+    clock: CreepClock,
+    chains: Array,
+    live: Mask,
+    tensors: list[Array],
+    scalars: list[Array],
+) -> Array:
+    """The stress after a step. The units' strain is advanced in place; `chains` is (rows, units).
 
-    `chains` is (rows, units). Only `live` rows are touched, so that concrete yet to come takes no memory.
+    `tensors` are the old stress, the strain and its free part. `scalars` are the share, the modulus, the bulk
+    and shear moduli of a Young's modulus of 1, and the amplitude of creep. Only `live` rows have set. The
+    units of the others are not touched, so that concrete yet to come takes no memory.
     """
-    units, speeds = clock.decay.shape
-    assert kelvin_strain.size == units * drive.size
+    (units, speeds), points, stress = clock.decay.shape, scalars[0].size, np.empty(tensors[0].shape)
+    assert kelvin_strain.size == 6 * units * points
     assert chains.size == live.size * units
-    assert speeds == 1 or clock.place.size == amplitude.size
-    drive, amplitude = _packed(amplitude.size, [drive], [amplitude])
-    sizes = units, live.size, max(amplitude.size // max(live.size, 1), 1)
-    arrays = map(np.ascontiguousarray, (clock.place, clock.decay, clock.lag, chains))
-    _loops().advance_chain(*sizes, live.astype(np.int32), speeds, *arrays, amplitude, drive, kelvin_strain)
+    assert speeds == 1 or clock.place.size == points
+    rows = units, live.size, max(points // max(live.size, 1), 1), live.astype(np.int32), speeds
+    factors = map(np.ascontiguousarray, (clock.place, clock.decay, clock.lag, chains))
+    _loops().advance(*rows, *factors, *_packed(points, tensors, scalars), stress, kelvin_strain)
+    return stress
 
 
 def _packed(points: int, tensors: list[Array], scalars: list[Array]) -> list[Array]:

@@ -1,6 +1,7 @@
 """The concrete at a set of points over one step: setting, ageing, creep and shrinkage."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ from curefem.physics.mechanics.creep_clock import CreepClock, real_clock, warm_c
 from curefem.physics.mechanics.state import Points
 
 _YOUNGEST = 60.0  # s; ageing laws have no value at an age of zero
+_GROWN = 0.6  # of E28
 _SOFTEST = 1e-4  # the least modulus, as a fraction of E28
 
 
@@ -25,6 +27,12 @@ def share_after_setting(before: Array, after: Array, setting_age: Array) -> Arra
     last = after[setting]
     share[setting] = np.minimum((last - setting_age[setting]) / np.maximum(last - before[setting], 1e-300), 1)
     return share
+
+
+def _loaded_at(before: Array, after: Array, setting_age: float) -> Array:
+    """The middle of the part of a step that each point spends set."""
+    earliest = max(setting_age, _YOUNGEST)
+    return (np.maximum(before, earliest) + np.maximum(after, earliest)) / 2
 
 
 def _unit_moduli(poisson: Array) -> tuple[Array, Array]:
@@ -53,9 +61,18 @@ class Response:
     unit_shear: Array
     chains: Array  # (rows, units), or (rows, points, units) if they change with the age at loading
 
+    @cached_property
+    def set_points(self) -> Array:
+        """The sum of each row's shares."""
+        return self.share @ np.ones(self.share.shape[1])
+
     def moduli(self, modulus: Array) -> tuple[Array, Array]:
         """The bulk and shear moduli that go with these Young's moduli."""
         return modulus * self.unit_bulk, modulus * self.unit_shear
+
+    def grown(self, mature: Array) -> Array:
+        """The `modulus`, had young concrete already gained most of its `mature` stiffness."""
+        return 1 / (1 / self.modulus - np.maximum(self.instantaneous - 1 / (_GROWN * mature), 0))
 
 
 class Material:
@@ -74,7 +91,6 @@ class Material:
 
         self._poisson = by_point([concrete.poisson for concrete in concretes])
         self._unit_moduli = _unit_moduli(self._poisson)
-        self._setting_age = by_point([concrete.setting_age for concrete in concretes])
         self._expansion = by_point([concrete.expansion for concrete in concretes])
         chains = np.array([zone.laws.chain for zone in self._zones])
         self._units = np.flatnonzero(chains.any(axis=0))
@@ -96,29 +112,33 @@ class Material:
             clock = warm_clock(
                 step.length, self._units, self._creep_energy, (old.temperature + temperature) / 2
             )
-        earliest = np.maximum(self._setting_age, _YOUNGEST)
-        loaded_at = (np.maximum(old.age, earliest) + np.maximum(age, earliest)) / 2
-        instantaneous, amplitude, shrinkage = np.empty((3, *age.shape))
-        cast = np.zeros((len(age), 1))
+        instantaneous, amplitude, shrinkage, share = np.empty((4, *age.shape))
+        cast = np.zeros(len(age), dtype=bool)
         for zone, rows in zip(self._zones, self._rows, strict=True):
             pour, concrete, laws = zone.pour, zone.pour.concrete, zone.laws
             sample = rows if pour.casting in step.fired else rows[:1]  # until then, all its points are alike
-            ages = loaded_at[sample]
+            before, after = old.age[sample], age[sample]
+            ages = _loaded_at(before, after, concrete.setting_age)
             modulus = np.maximum(concrete.hardening.modulus(ages), _SOFTEST * concrete.hardening.E28)
             instantaneous[rows] = laws.creep.instantaneous(ages, modulus)
             amplitude[rows] = laws.creep.amplitude(ages, modulus)
-            shrinkage[rows] = zone.shortening(age[sample], step.end, step.fired)
+            shrinkage[rows] = zone.shortening(after, step.end, step.fired)
             # A pour takes no part in the event of its own casting, so that it is born free of stress.
-            cast[rows] = pour.casting in step.fired and (step.end > pour.at or pour.setting in step.fired)
+            cast[rows] = is_cast = pour.casting in step.fired and (
+                step.end > pour.at or pour.setting in step.fired
+            )
+            if is_cast and not has_set(before, concrete.setting_age).all():
+                share[rows] = share_after_setting(before, after, np.full(after.shape, concrete.setting_age))
+            else:
+                share[rows] = is_cast
         shrinkage -= imposed
-        expansion = self._varied("expansion", self._expansion, old, temperature, loaded_at)
-        poisson = self._varied("poisson", self._poisson, old, temperature, loaded_at)
+        expansion = self._varied("expansion", self._expansion, old, temperature, age)
+        poisson = self._varied("poisson", self._poisson, old, temperature, age)
         thermal = expansion * (temperature - old.temperature)
         swelling = thermal - (shrinkage - old.shrinkage)
-        free_strain = kernels.free_strain(old.kelvin_strain, clock, swelling, cast[:, 0] > 0)
-        chains = self._chains_at(loaded_at)
+        free_strain = kernels.free_strain(old.kelvin_strain, clock, swelling, cast)
+        chains = self._chains_at(old.age, age)
         modulus = 1 / (instantaneous + amplitude * self._crept(clock, chains, age.shape))
-        share = cast * share_after_setting(old.age, age, self._setting_age)
         return Response(
             clock,
             temperature,
@@ -141,23 +161,18 @@ class Material:
         `old` must not be used again, as its Kelvin strains are updated in place.
         """
         uncracked = strain if opened is None else strain - opened
-        drive, stress = kernels.load(
-            old.stress,
-            uncracked,
-            response.free_strain,
-            response.share * response.modulus,
+        # Where chains change with the age at loading, each point is a row of its own.
+        live = response.set_points > 0 if response.chains.ndim == 2 else response.share.ravel() > 0
+        kelvin_strain, tensors = old.kelvin_strain, [old.stress, uncracked, response.free_strain]
+        scalars = [
+            response.share,
+            response.modulus,
             response.unit_bulk,
             response.unit_shear,
-        )
-        # Where chains change with the age at loading, each point is a row of its own.
-        live = response.share.any(axis=1) if response.chains.ndim == 2 else response.share.ravel() > 0
-        kelvin_strain = old.kelvin_strain
-        kernels.advance_chain(kelvin_strain, response.clock, response.chains, response.amplitude, drive, live)
-        strains = (
-            None
-            if old.strains is None
-            else old.strains + self._parts(old, response, strain, uncracked, drive)
-        )
+            response.amplitude,
+        ]
+        stress = kernels.advance(kelvin_strain, response.clock, response.chains, live, tensors, scalars)
+        strains = None if old.strains is None else old.strains + self._parts(old, response, strain, uncracked)
         return Points(response.temperature, response.age, response.shrinkage, stress, kelvin_strain, strains)
 
     def _crept(self, clock: CreepClock, chains: Array, shape: tuple[int, ...]) -> Array:
@@ -170,13 +185,14 @@ class Material:
                     crept[rows] = clock.crept(zone.laws.chain[self._units], rows)
         return crept
 
-    def _chains_at(self, loaded_at: Array) -> Array:
+    def _chains_at(self, before: Array, after: Array) -> Array:
         if all(zone.laws.chains is None for zone in self._zones):
             return self._chains
-        chains = np.repeat(self._chains[:, None], loaded_at.shape[1], axis=1)
+        chains = np.repeat(self._chains[:, None], after.shape[1], axis=1)
         for zone, rows in zip(self._zones, self._rows, strict=True):
             if zone.laws.chains is not None:
-                chains[rows] = kelvin.chain_at(zone.laws.chains[:, self._units], loaded_at[rows])
+                ages = _loaded_at(before[rows], after[rows], zone.pour.concrete.setting_age)
+                chains[rows] = kelvin.chain_at(zone.laws.chains[:, self._units], ages)
         return chains
 
     def _varied(
@@ -188,14 +204,16 @@ class Material:
             if name in zone.pour.concrete.laws:
                 values = values.copy() if values is fixed else values
                 mean = (old.temperature[rows] + temperature[rows]) / 2
-                values[rows] = zone.pour.concrete.value(name, mean, age[rows])
+                ages = _loaded_at(old.age[rows], age[rows], zone.pour.concrete.setting_age)
+                values[rows] = zone.pour.concrete.value(name, mean, ages)
         return values
 
-    def _parts(self, old: Points, response: Response, strain: Array, uncracked: Array, drive: Array) -> Array:
+    def _parts(self, old: Points, response: Response, strain: Array, uncracked: Array) -> Array:
         """The step's total, creep, thermal and shrinkage strains."""
         share = response.share[:, :, None]
         thermal = share * response.thermal_strain[:, :, None]
         shrinkage = share * (old.shrinkage - response.shrinkage)[:, :, None]
-        creep = share * uncracked - response.instantaneous[:, :, None] * drive
+        elastic = (response.instantaneous * response.modulus)[:, :, None] * (uncracked - response.free_strain)
+        creep = share * (uncracked - elastic)
         creep[:, :, :3] -= thermal + shrinkage
         return np.concatenate([share * strain, creep, thermal, shrinkage], axis=2)

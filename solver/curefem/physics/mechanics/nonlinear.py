@@ -20,6 +20,7 @@ MOST_ITERATIONS = 800
 COLLAPSE = 0.05  # m: a cell that opens by more has broken
 SHORTEST = 1 / 16  # of a step
 _SOFTEN_EVERY = 5
+_NEAR = 25  # times the goal in energy: this near to balance, every iteration is followed by softening
 _MOST_OVERSTRESS = 0.75  # of the strength: a step that raises stress by more is taken in parts
 _MOST_PARTS = 8
 
@@ -104,21 +105,28 @@ class NonlinearStep:
         held = change.before + share * (change.held - change.before)
         load, base = share * residual + stiffness.force(held), held + cracks.shut
 
-        def gradient(displacement: Array) -> Array:
-            stress = cracks.stress(stiffness.strain(displacement), base)
-            force = stiffness.force(stress) + others(displacement) - change.yielding(displacement, share)
-            return operator.projected(force - load)
+        strain = rest = np.zeros(0)
+
+        def gradient(displacement: Array | None = None) -> Array:
+            """With no `displacement`, at the last one."""
+            nonlocal strain, rest
+            if displacement is not None:
+                strain = stiffness.strain(displacement)
+                rest = others(displacement) - change.yielding(displacement, share) - load
+            return operator.projected(stiffness.force(cracks.stress(strain, base)) + rest)
 
         slope, search = gradient(place), LBFGS(self._nodes, 3, operator.inverse)
         since, decrement, after_softening, goal = 0, np.inf, 0.0, 0.0
         least = 1e-8 * abs(search.dot(place, operator.projected(residual)))  # should every crack shut
         for iteration in range(MOST_ITERATIONS):
             # It starts with the old strengths, so that the strain gathers somewhere before any of them falls.
-            if iteration and (decrement <= max(goal, 0.03 * after_softening) or since >= _SOFTEN_EVERY):
+            if iteration and (
+                decrement <= max(_NEAR * goal, 0.03 * after_softening) or since >= _SOFTEN_EVERY
+            ):
                 cracks.soften()
                 if cracks.widest_opening > COLLAPSE:
                     return None
-                slope, since, goal = gradient(place), 0, TOLERANCE**2 * cracks.scale + least
+                slope, since, goal = gradient(), 0, TOLERANCE**2 * cracks.scale + least
             direction = search.direction(slope)
             decrement = -search.dot(slope, direction)
             if not np.isfinite(decrement):

@@ -70,7 +70,9 @@ class Shoring:
         """This rank's part of what the props put on the concrete before it moves."""
         if not self._leaders:
             return np.zeros(self._heads.shape[1])
-        return -self.links.force(bearing * prop_state.squeeze) - self._heads.T @ prop_state.held
+        force = self._heads.T @ -prop_state.held
+        self.links.add_force(-(bearing * prop_state.squeeze), force)
+        return force
 
 
 def _is_engaged(prop: Prop, step: Step, reshoring: bool) -> bool:

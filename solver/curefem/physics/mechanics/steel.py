@@ -39,15 +39,13 @@ class Steel:
         self._expansion = np.array([bars.expansion for bars in problem.structure.bars])[entry]
         self.strengths = np.array([bars.strength for bars in problem.structure.bars])[entry]
         self._domain = domain
-        self._holders, self._holder_of = np.unique(self._cells, return_inverse=True)
-        self._at_points = domain.interpolation(samples.cell, samples.reference)
         self._strain = BarStrain(domain, samples)
 
     def bond(self, share: Array, warming: Array) -> SteelStep:
-        """`share` is the part of the step that each Gauss point spends set; `warming` is by region node."""
-        modulus = self._moduli * share[self._holders].mean(axis=1)[self._holder_of]
+        """`share` is the part of the step that each cell spends set; `warming` is by region node."""
+        modulus = self._moduli * share[self._cells]
         stiffness = self._strain.weighted(modulus * self._volumes)
-        return SteelStep(modulus, self._expansion * (self._at_points @ warming), stiffness)
+        return SteelStep(modulus, self._expansion * self._strain.interpolated(warming), stiffness)
 
     def stiffness_in(self, cells: Mask) -> BarStiffness:
         """Of the steel in these cells, fully bonded."""
@@ -68,6 +66,10 @@ class Steel:
 
     def force(self, stress: Array) -> Array:
         return self._strain.force(self._volumes * stress)
+
+    def work(self, displacement: Array) -> Array:
+        """That of a unit stress at each point."""
+        return self._volumes * self._strain.strain(displacement)
 
     @cached_property
     def _beside(self) -> tuple[Indices, Indices]:

@@ -55,10 +55,9 @@ class FloorCracks:
 
     def __init__(self, simulation: Simulation, floor: Floor, lines: Sections, bars: FloorSteel) -> None:
         problem, slab, points = simulation.problem, floor.plan, lines.points
-        self._slab, self._heights, self._blocks = slab, lines.heights, cuts.Blocks(simulation, floor)
-        self._bays = cuts.Cuts(self._blocks, cuts.across_bays(self._blocks, floor))
-        beams = cuts.across_beams(self._blocks, floor)
-        self._beams = cuts.Cuts(self._blocks, beams)
+        self._slab, self._heights, blocks = slab, lines.heights, cuts.Blocks(simulation, floor)
+        beams = cuts.across_beams(blocks, floor)
+        self._bays, self._beams = cuts.Cuts(blocks, cuts.across_bays(blocks, floor)), cuts.Cuts(blocks, beams)
         self._strips = [strip_means(points, axis, STRIP * slab.thickness) for axis in range(2)]
         parts = [plate_sections(slab, points, axis, bars, self._strips[axis]) for axis in range(2)]
         parts.append(beam_sections(slab, beams, self._beams.areas, bars))
@@ -82,8 +81,8 @@ class FloorCracks:
         group.keep(self, overload="_overload")
 
     def read(self, frame: Frame, plate: Resultants) -> Bounds:
-        by_box, found = self._blocks.read(frame), self._sections
-        parts = [self._in_plate(plate, axis) for axis in range(2)] + [self._in_beams(by_box)]
+        found = self._sections
+        parts = [self._in_plate(plate, axis) for axis in range(2)] + [self._in_beams(frame)]
         tensions, strengths, moments, pulls = map(np.concatenate, zip(*parts, strict=True))
         strengths, sagging = np.maximum(strengths, WEAKEST), np.maximum(moments, 0)
         ratios = tensions / strengths
@@ -94,14 +93,14 @@ class FloorCracks:
         stress = np.where(
             has_bars & (self._overload > 1), pulls / np.where(has_bars, found.steel, 1), -np.inf
         )
-        force, _, _, strength = self._bays.read(by_box)
+        force, strength = self._bays.pulls(frame)
         through = np.maximum(force, 0) / self._bays.areas / np.maximum(strength, WEAKEST)
         return Bounds(
             moments,
             self._deflection_factor(sagging),
             float(self._overload.max(initial=0)),
-            worst_of(stress.max(axis=1), found.points),
-            worst_of(np.where(has_bars, 0.0, ratios / self._allowed).max(axis=1), found.points),
+            worst_of(np.maximum(*stress.T), found.points),
+            worst_of(np.maximum(*np.where(has_bars, 0.0, ratios / self._allowed).T), found.points),
             worst_of(through, self._bays.centres),
         )
 
@@ -110,21 +109,19 @@ class FloorCracks:
 
         Twisting counts in both directions, as by Wood and Armer.
         """
-        h, count = self._heights[:, None, None], len(plate.moments)
-        about_middle = (
-            plate.concrete_moments[:, None] - plate.forces[:, None] * (h - self._slab.thickness) / 2
-        )
-        faces = plate.forces[:, None] / h + _FACES[:, None] * 6 * about_middle / h**2
-        xx, yy, xy = np.moveaxis(faces, 2, 0)
-        tension = np.minimum(faces[:, :, axis] + np.abs(xy), (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
-        moment = _FACES * plate.moments[:, axis, None] + np.abs(plate.moments[:, 2:])
+        h, count, forces = self._heights, len(plate.moments), plate.forces.T
+        about_middle = plate.concrete_moments.T - forces * (h - self._slab.thickness) / 2
+        xx, yy, xy = faces = (forces / h)[:, None] + _FACES[:, None] * (6 * about_middle / h**2)[:, None]
+        principal = (xx + yy) / 2 + np.sqrt((xx - yy) ** 2 / 4 + xy**2)
+        tension = np.minimum(faces[axis] + np.abs(xy), principal).T
+        moment = (_FACES[:, None] * plate.moments[:, axis] + np.abs(plate.moments[:, 2])).T
         lever = self._sections.lever[axis * count : (axis + 1) * count]
         pull = np.maximum(moment, 0) / lever + np.maximum(plate.forces[:, axis, None], 0) / 2
         return tension, plate.strengths, moment, self._strips[axis] @ pull
 
-    def _in_beams(self, by_box: Array) -> tuple[Array, Array, Array, Array]:
+    def _in_beams(self, frame: Frame) -> tuple[Array, Array, Array, Array]:
         """The same by cut. Moments are about the middle of the slab, where a flange has no lever."""
-        force, in_concrete, moment, strength = self._beams.read(by_box)
+        (force, strength), (in_concrete, moment) = self._beams.pulls(frame), self._beams.moments(frame)
         depth, areas = self._slab.beam_depth, self._beams.areas[:, None]
         about_middle = in_concrete - force * (depth - self._slab.thickness) / 2
         tension = (force[:, None] + _FACES * 6 * about_middle[:, None] / depth) / areas
@@ -143,5 +140,5 @@ class FloorCracks:
         )
         if np.isinf(by_code).any():
             return np.inf
-        more, solved = (self._regions @ (energy * factors).sum(axis=1) for factors in (by_code, by_model))
+        more, solved = (self._regions @ np.add(*(energy * factors).T) for factors in (by_code, by_model))
         return float((more / np.maximum(solved, 1e-300)).max(initial=1.0))

@@ -40,38 +40,27 @@ class Blocks:
         points = self.low[box] + np.tile(_GAUSS, (len(box) // len(_GAUSS), 1)) * (self.high - self.low)[box]
         cell, reference = Locator(body, np.flatnonzero(floor.cells & domain.symmetry.solved)).find(points)
         here = (cell >= 0) & (domain.local_cell[cell] >= 0)
-        self._cells, column = np.unique(domain.local_cell[cell[here]], return_inverse=True)
-        count, box = len(domain.quadrature_points), box[here]
-        basis = point_basis(domain, reference[here]) if here.any() else np.zeros((0, count))
-        weights = basis * (self.volumes[box] / len(_GAUSS))[:, None]
-        self._sums, self._moments = (
+        count, box, cell, reference = len(domain.quadrature_points), box[here], cell[here], reference[here]
+        basis = point_basis(domain, reference) if here.any() else np.zeros((0, count))
+        volumes, local = self.volumes[box] / len(_GAUSS), domain.local_cell[cell, None]
+        # This rank's part of the integrals over each box: from quadrature points, and from region nodes.
+        self.sums, self.moments = (
             scattered(
-                part,
+                basis * weights[:, None],
                 box[:, None],
-                column[:, None] * count + np.arange(count),
-                (len(self.low), len(self._cells) * count),
+                local * count + np.arange(count),
+                (len(self.low), domain.point_volumes.size),
             )
-            for part in (weights, weights * (layout.middle - points[here, 2:]))
+            for weights in (volumes, volumes * (layout.middle - points[here, 2]))
         )
+        by_box = scattered(volumes, box, np.arange(len(box)), (len(self.low), len(box)))
+        self.nodal_sums = by_box @ domain.interpolation(cell, reference)
         bars = simulation.mechanics.steel.samples
         rows = np.flatnonzero(floor.cells[bars.cell] & ((holder := self._at(bars.point)) >= 0))
         levers = (bars.weight * (layout.middle - bars.point[:, 2]))[:, None] * bars.direction[:, :2] ** 2
-        self._levers = [
+        self.steel_moments = [
             scattered(x, holder[rows], rows, (len(self.low), len(levers))) for x in levers[rows].T
         ]
-        pours = simulation.problem.pours
-        self._pours = [(pour, np.flatnonzero(domain.pour_of[self._cells] == pour.index)) for pour in pours]
-
-    def read(self, frame: Frame) -> Array:
-        """This rank's part, by box: the integrals of σxx and σyy, their moments, the steel's, and of fctm."""
-        concrete = frame.mechanical.concrete
-        stress, strengths = concrete.stress[self._cells, :, :2].reshape(-1, 2), concrete.age[self._cells]
-        for pour, rows in self._pours:
-            strengths[rows] = pour.concrete.hardening.tensile_strength(strengths[rows])
-        steel = [levers @ frame.mechanical.steel for levers in self._levers]
-        return np.column_stack(
-            [self._sums @ stress, self._moments @ stress, *steel, self._sums @ strengths.ravel()]
-        )
 
     def _at(self, points: Array) -> Indices:
         index = [
@@ -93,21 +82,42 @@ class Cuts:
     """All ranks read it together. Sagging is positive."""
 
     def __init__(self, blocks: Blocks, cuts: Sequence[Cut]) -> None:
-        self._comm, self._axes = blocks.comm, np.array([cut.axis for cut in cuts], dtype=int)
-        self._lengths = np.array([cut.end - cut.start for cut in cuts])
-        self.areas = np.array([blocks.volumes[cut.boxes].sum() for cut in cuts]) / self._lengths
+        self._comm, axes = blocks.comm, np.array([cut.axis for cut in cuts], dtype=int)
+        lengths = np.array([cut.end - cut.start for cut in cuts])
+        self.areas = np.array([blocks.volumes[cut.boxes].sum() for cut in cuts]) / lengths
         self.centres = np.reshape([cut.centre for cut in cuts], (-1, 3))
         boxes = np.concatenate([np.zeros(0, dtype=int), *(cut.boxes for cut in cuts)])
         rows = np.repeat(np.arange(len(cuts)), [len(cut.boxes) for cut in cuts])
-        self._sums: sparse.csr_array = scattered(
-            np.array(1.0), rows, blocks.image[boxes], (len(cuts), len(blocks.low))
-        )
+        sums = scattered(1 / lengths[rows], rows, blocks.image[boxes], (len(cuts), len(blocks.low)))
 
-    def read(self, by_box: Array) -> tuple[Array, Array, Array, Array]:
-        """The concrete's force and moment, the moment with the steel's, and the mean tensile strength."""
-        sums = reduced(self._comm, self._sums @ by_box) / self._lengths[:, None]
-        force, moment, steel = (sums[np.arange(len(sums)), first + self._axes] for first in (0, 2, 4))
-        return force, moment, moment + steel, sums[:, 6] / self.areas
+        def of_stress(by_box: sparse.csr_array) -> sparse.csr_array:
+            """From all the components at the points, of which each cut takes its normal one."""
+            found = (sums @ by_box).tocoo()
+            shape = len(cuts), 6 * by_box.shape[1]
+            return scattered(found.data, found.row, 6 * found.col.astype(int) + axes[found.row], shape)
+
+        self._forces, self._moments = of_stress(blocks.sums), of_stress(blocks.moments)
+        self._strengths = sums @ blocks.nodal_sums
+        along_x, along_y = (
+            sparse.diags_array((axes == axis).astype(float)) @ sums @ by_box
+            for axis, by_box in enumerate(blocks.steel_moments)
+        )
+        self._steel = along_x + along_y
+
+    def pulls(self, frame: Frame) -> tuple[Array, Array]:
+        """The concrete's force, and its mean tensile strength."""
+        parts = (
+            self._forces @ frame.mechanical.concrete.stress.ravel(),
+            self._strengths @ frame["tensile_strength"],
+        )
+        force, strength = reduced(self._comm, np.array(parts))
+        return force, strength / self.areas
+
+    def moments(self, frame: Frame) -> tuple[Array, Array]:
+        """That of the concrete, and that with the steel's."""
+        parts = self._moments @ frame.mechanical.concrete.stress.ravel(), self._steel @ frame.mechanical.steel
+        concrete, steel = reduced(self._comm, np.array(parts))
+        return concrete, concrete + steel
 
 
 def across_bays(blocks: Blocks, floor: Floor) -> list[Cut]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from curefem.arrays import as_run
 from curefem.case.shapes.floor_layout import FloorLayout
 from curefem.constants import Array, Mask
 from curefem.fem.checkpoint_group import CheckpointGroup
@@ -92,15 +93,17 @@ class Deflections:
             self._add("deflection_after_finishes", frame.time, sag - self._before, added, finished)
 
     def _add(self, name: str, time: float, sag: Array, by_cracks: Array, counted: Mask) -> None:
-        check, points = self._checks[name], self._points[counted]
-        check.largest.add(time, highest(self._comm, sag[counted], points, self._centre, 1e-7))
+        rows = as_run(np.flatnonzero(counted))
+        check, points, sag, by_cracks = self._checks[name], self._points[rows], sag[rows], by_cracks[rows]
+        check.largest.add(time, highest(self._comm, sag, points, self._centre, 1e-7))
         if check.limit:
-            allowed = np.broadcast_to(check.allowance(self._spans[counted]), len(points))
-            reading = highest(self._comm, sag[counted] / allowed, points, self._centre, 1e-5)
-            check.use.add(time, reading)
-            check.if_cracked.add(time, Reading(largest(self._comm, (sag + by_cracks)[counted] / allowed)))
+            allowed = np.broadcast_to(check.allowance(self._spans[rows]), len(points))
+            use, if_cracked = sag / allowed, (sag + by_cracks) / allowed
+            check.use.add(time, reading := highest(self._comm, use, points, self._centre, 1e-5))
+            check.if_cracked.add(time, Reading(largest(self._comm, if_cracked)))
             if check.use.at_peak:
-                check.allowed = -largest(self._comm, -allowed[(points == reading.at).all(axis=1)])
+                near = np.flatnonzero(use >= reading.value - 1e-5)
+                check.allowed = -largest(self._comm, -allowed[near[(points[near] == reading.at).all(axis=1)]])
 
 
 class _Sag:

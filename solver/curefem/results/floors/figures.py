@@ -10,6 +10,7 @@ from curefem.fem import tensors
 from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.parallel import largest
 from curefem.model.events import Fired
+from curefem.physics.mechanics import kernels
 from curefem.results.findings import Findings, Table
 from curefem.results.floors.columns import checks_columns
 from curefem.results.floors.cracks import Bounds
@@ -135,7 +136,7 @@ class StructureFigures:
 
     def _would_crack(self, frame: Frame) -> bool:
         domain, stress = self._simulation.domain, frame.mechanical.concrete.stress[self._plain]
-        tension = tensors.largest_principal(stress.reshape(-1, 6)).reshape(stress.shape[:2]).max(axis=1)
+        tension = kernels.largest_principal(stress.reshape(-1, 6)).reshape(stress.shape[:2]).max(axis=1)
         strength = frame["tensile_strength"][domain.cell_region_nodes[self._plain]].mean(axis=1)
         return largest(domain.comm, tension - np.maximum(strength, tensors.WEAKEST)) > 0
 

@@ -83,12 +83,14 @@ class Sections:
         parts = [
             *((sums @ frame["stress"])[:, _ABOUT_MID_DEPTH] for sums in (self._moments, self._forces)),
             *(face @ frame["tensile_strength"] for face in self._faces),
-            (self._steel @ frame.mechanical.steel).reshape(-1, 2),
+            (self._steel[0] @ (self._steel[1] @ frame.mechanical.steel)).reshape(-1, 2),
         ]
         totals = reduced(self._comm, np.column_stack(parts))[self._line]
         concrete, strengths = self._signs * totals[:, :3], totals[:, 6:8].clip(0)
-        moments = concrete + np.pad(totals[:, 8:], ((0, 0), (0, 1)))
-        cracking = self.heights**2 / 6 * strengths.min(axis=1)
+        moments = np.column_stack(
+            [concrete[:, 0] + totals[:, 8], concrete[:, 1] + totals[:, 9], concrete[:, 2]]
+        )
+        cracking = self.heights**2 / 6 * np.minimum(*strengths.T)
         return Resultants(moments, concrete, self._signs * totals[:, 3:6], strengths, cracking)
 
 
@@ -105,8 +107,8 @@ def survey_plan(floor: Floor) -> Array:
     return plan[within(plan, layout.outline, 1e-5) & ~held & ~layout.in_openings(plan)]
 
 
-def _steel_moments(simulation: Simulation, floor: Floor, points: Array) -> sparse.csr_array:
-    """From this rank's steel stresses to mx and my, as a mean over the stack of the grid at each point."""
+def _steel_moments(simulation: Simulation, floor: Floor, points: Array) -> tuple[sparse.csr_array, ...]:
+    """Two factors, from this rank's steel stresses to mx and my: a mean over the stack at each point."""
     assert simulation.mechanics is not None
     steel, layout, lines = simulation.mechanics.steel.samples, floor.plan, floor.lines[:2]
 
@@ -129,11 +131,5 @@ def _steel_moments(simulation: Simulation, floor: Floor, points: Array) -> spars
         (2 * count, len(steel.cell)),
     )
     around = stacks_around(points)[0]
-    return (
-        sparse.kron(
-            scattered(np.array(0.25), np.arange(len(points))[:, None], around, (len(points), count)),
-            sparse.eye_array(2),
-            "csr",
-        )
-        @ by_stack
-    )
+    means = scattered(np.array(0.25), np.arange(len(points))[:, None], around, (len(points), count))
+    return sparse.kron(means, sparse.eye_array(2), "csr"), by_stack

@@ -48,6 +48,8 @@ class Punch:
     sides: tuple[list[Perimeter], list[Perimeter]]
 
     def use(self, upward: float, fck: float) -> float:
+        if upward == 0:
+            return 0.0
         return abs(upward) / max(min(each.resistance(fck) for each in self.sides[int(upward < 0)]), 1.0)
 
 

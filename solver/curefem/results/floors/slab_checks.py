@@ -182,14 +182,14 @@ class SlabChecks:
         age = self._domain.comm.allreduce(frame["age"][self._region_nodes].min(initial=np.inf), MPI.MIN)
         # Wet weight reaches a shore through the forms; only the rest of its force passes through the slab.
         through = self._lift * (frame.prop_forces - (self._lift > 0) * frame.prop_wet_weights)
-        lifted = frame.loads.lifted[self._pours].sum(axis=0)
-        carried = self._weight - reduced(self._domain.comm, self._node_bays @ lifted)
+        lifted = np.sum([self._node_bays @ frame.loads.lifted[pour] for pour in self._pours], axis=0)
+        carried = self._weight - reduced(self._domain.comm, lifted)
         carried += sum(total for load, total in self._loads if load.window.holds(fired))
         carried -= self._prop_bays @ (through * self._problem.structure.prop_portions)
         weight = np.maximum(self._weight, _LEAST_SHARE * self._floor_weight)
         factor, bay_factors = self._factors(tuple(fired.items()))
-        load_ratio = self._load_ratio(bay_factors * carried, weight)
-        pushes = [*(float(through[props].sum()) for props in self._pads.values()), *self._columns.read(frame)]
+        load_ratio, forces = self._load_ratio(bay_factors * carried, weight), through.tolist()
+        pushes = [*(sum(forces[i] for i in own) for own in self._pads.values()), *self._columns.read(frame)]
         demand = self._bending.demand(factor * moments, self.pour)
 
         def strengths(age: float) -> tuple[float, float, float]:

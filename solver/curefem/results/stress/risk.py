@@ -19,6 +19,7 @@ from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.parallel import largest
 from curefem.mesh.features import points_along
 from curefem.model.events import Pour
+from curefem.physics.mechanics import kernels
 from curefem.results.frame import Frame
 from curefem.results.history import NOTHING, History, Reading, highest
 from curefem.results.stress.skin import SkinRule
@@ -85,15 +86,18 @@ class CrackRisk:
         """With `daily_means`, the swing that the daily cycle had is added in a history of its own."""
         comm, state = self._domain.comm, frame.mechanical.concrete
         counted = frame["is_set"] & frame["poured"] & self._regular
-        principal, beneath = frame["principal_stress"], []
+        principal, beneath = frame["principal_stress"], None
         if self._skin:
             principal = self._skin.principal_stress(frame)
-            beneath, counted = [self._skin.beneath(frame, counted)], counted & self._skin.judged
-        at_nodes = principal, frame["tensile_strength"], self._domain.region_node_points
-        stress, strength, points = map(
-            np.concatenate, zip([v[counted] for v in at_nodes], *beneath, strict=True)
-        )
-        pointwise, behind = self._worst(tensors.cracking_risk(stress, strength), stress, strength, points)
+            beneath, counted = self._skin.beneath(frame, counted), counted & self._skin.judged
+        stress, strength, points = principal, frame["tensile_strength"], self._domain.region_node_points
+        risks = np.where(counted, tensors.cracking_risk(stress, strength), -np.inf)
+        if beneath:
+            risks = np.append(risks, tensors.cracking_risk(*beneath[:2]))
+            stress, strength, points = map(
+                np.concatenate, zip((stress, strength, points), beneath, strict=True)
+            )
+        pointwise, behind = self._worst(risks, stress, strength, points)
         by_pour = [
             spheres.means(
                 state.stress[spheres.cells],
@@ -102,7 +106,7 @@ class CrackRisk:
             for pour, spheres in self._spheres
         ]
         mean = np.concatenate([np.zeros((0, 7)), *by_pour])
-        means, averaged, other = (tensors.largest_principal(mean[:, :6]), mean[:, 6]), NOTHING, behind
+        means, averaged, other = (kernels.largest_principal(mean[:, :6]), mean[:, 6]), NOTHING, behind
         if self._spheres:
             centres = np.concatenate([spheres.centres for _, spheres in self._spheres])
             averaged, other = self._worst(tensors.cracking_risk(*means), *means, centres)
@@ -120,10 +124,10 @@ class CrackRisk:
             self._swings[0].add(frame.time, frame["stress"])
             self._swings[1].add(frame.time, mean[:, :6])
         if any(load.window.holds(frame.state.fired) for load in self._problem.structure.pressures):
-            pressed = tensors.largest_principal(-frame["stress"][counted])
-            strengths = np.maximum(frame["compressive_strength"][counted], 10 * tensors.WEAKEST)
-            known = np.isfinite(strengths)
-            self._compression.add(frame.time, Reading(largest(comm, pressed[known] / strengths[known])))
+            pressed = kernels.largest_principal(frame["stress"], -1)
+            strengths = np.maximum(frame["compressive_strength"], 10 * tensors.WEAKEST)
+            known = counted & np.isfinite(strengths)
+            self._compression.add(frame.time, Reading(largest(comm, (pressed / strengths)[known])))
 
     def _worst(
         self, risks: Array, stress: Array, strength: Array, points: Array

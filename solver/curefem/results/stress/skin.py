@@ -14,6 +14,7 @@ from curefem.mesh.features import convex_edges, points_along
 from curefem.mesh.sampling import joined
 from curefem.mesh.topology import OUTSIDE
 from curefem.model.problem import Problem
+from curefem.physics.mechanics import kernels
 from curefem.results.frame import Frame
 from curefem.stepping.simulation import Simulation
 
@@ -76,6 +77,6 @@ class _FreeEdges:
         self._along = directions[:, :, 2] * (weights[:, 1:2] < 0.05 * weights[:, 2:])
 
     def principal(self, stress: Array) -> Array:
-        found = tensors.largest_principal(stress)
+        found = kernels.largest_principal(stress)
         found[self._near] = tensors.along(stress[self._near], self._along)
         return found

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from curefem.constants import DAY, Array
-from curefem.fem import tensors
 from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.layout import Rows
+from curefem.physics.mechanics import kernels
 
 
 class DailySwing:
@@ -30,8 +30,9 @@ class DailySwing:
         self.amplitude = kept("amplitude", self.amplitude)
 
     def add(self, time: float, stress: Array) -> None:
-        self._low, self._high = np.minimum(self._low, stress), np.maximum(self._high, stress)
+        np.minimum(self._low, stress, out=self._low)
+        np.maximum(self._high, stress, out=self._high)
         if (day := math.floor(time / DAY + 1e-9)) > self._day:
             # No eigenvalue of a tensor is larger than that of one whose entries bound its own in size.
-            self.amplitude = tensors.largest_principal((self._high - self._low) / 2)
+            self.amplitude = kernels.largest_principal((self._high - self._low) / 2)
             self._day, self._low, self._high = day, stress.copy(), stress.copy()

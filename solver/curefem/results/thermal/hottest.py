@@ -58,16 +58,21 @@ class Hottest:
             most += np.maximum(greatest, 0) * max(draw.max(), 0) + np.minimum(least, 0) * min(draw.min(), 0)
             hottest = frame["temperature"][self._node_regions].max(axis=0)
         warm = np.flatnonzero(clear & (most >= hottest[clear].max(initial=0) - _PLATEAU))
-        values = nodal.T[warm] @ self._lattice
-        if self._has_pipes:
-            values += self._unresolved[warm] * draw[self._stations[warm]]
-        by_cell = values.max(axis=1)
+
+        def on_lattice(cells: Indices) -> Array:
+            values = nodal.T[cells] @ self._lattice
+            return (
+                values + self._unresolved[cells] * draw[self._stations[cells]] if self._has_pipes else values
+            )
+
+        pieces = np.split(warm, range(_AT_ONCE, len(warm), _AT_ONCE))
+        by_cell = np.concatenate([on_lattice(cells).max(axis=1) for cells in pieces])
         value = largest(comm, by_cell)
         if value == -math.inf:
             return NOTHING
         rows = np.flatnonzero(by_cell >= value - _PLATEAU)
         rows = rows[self._nearest[warm[rows]] <= self._furthest[warm[rows]].min(initial=math.inf)]
-        points = self._lattice_points(warm[rows])[values[rows] >= value - _PLATEAU]
+        points = self._lattice_points(warm[rows])[on_lattice(warm[rows]) >= value - _PLATEAU]
         return Reading(value, central(comm, points, self.centre))
 
     def _lattice_points(self, cells: Indices) -> Array:
