@@ -48,14 +48,16 @@ class VCycle:
         ]
         self._steps[0] = 0.0, self._steps[0][1]
 
-    def __call__(self, load: Array) -> Array:
+    def __call__(self, load: Array, light: bool = False) -> Array:
+        """A `light` cycle smooths to one degree less."""
+        steps = self._steps[:-1] if light else self._steps
         nodes, width, coarse = self._nodes, self._width, self._coarse.numbering
         product, residual, change, solution = self._vectors
         scale = np.sqrt(reduced(nodes.comm, load @ load)) + 1e-300  # into the range of single precision
         np.multiply(load, 1 / scale, out=residual[: len(load)])
         change[:] = solution[:] = 0
         nodes.scatter_forward_in_place(residual, width)
-        self._smooth()
+        self._smooth(steps)
 
         self._multiply(change, product)
         self._kernels.settle(len(change), len(load), self._inverse, product, residual)
@@ -70,12 +72,12 @@ class VCycle:
         self._kernels.correct(len(change), self._inverse, product, change, solution)
 
         self._multiply(change, product)
-        self._smooth()
+        self._smooth(steps)
         return np.multiply(solution[: len(load)], scale, dtype=float)
 
-    def _smooth(self) -> None:
+    def _smooth(self, steps: list[tuple[float, float]]) -> None:
         product, _, change, _ = self._vectors
-        for i, (old, fresh) in enumerate(self._steps):
+        for i, (old, fresh) in enumerate(steps):
             if i:
                 self._multiply(change, product)
             self._kernels.smooth(len(change), old, fresh, self._inverse, *self._vectors)

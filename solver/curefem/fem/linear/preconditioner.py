@@ -1,6 +1,5 @@
 """The preconditioner of the matrix-free solver: a Cholesky factor, or a cycle of multigrid."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -59,12 +58,12 @@ class Preconditioner:
         border = cells.width * domain.comm.allreduce(shared) + (links.count if links else 0)
         self._is_dissected = not self.method.algebraic and border <= LARGEST_BORDER
         self._inverse: Factor | CorrectedFactor | None = None
-        self._solve: Callable[[Array], Array] | None = None
+        self._cycle: VCycle | None = None
 
     def reset(self) -> None:
         if self._inverse:
             self._inverse.close()
-        self._inverse = self._solve = None
+        self._inverse = self._cycle = None
 
     def renew(self, approximation: PreconditionerMatrix, pinned: Mask, springs: Array) -> None:
         cells, coarse, domain = self._cells, self._coarse, self._cells.domain
@@ -88,19 +87,18 @@ class Preconditioner:
         with timed("inverse"):
             self._inverse = self._inverted(matrix, others, held, springs)
         self.follow(springs)
-        self._solve = self._inverse.solve
         if coarse:
             fine = cells.single.weighted(approximation.first, approximation.second)
-            self._solve = VCycle(fine, approximation.others, pinned, coarse, self._solve)
+            self._cycle = VCycle(fine, approximation.others, pinned, coarse, self._inverse.solve)
 
     def follow(self, springs: Array) -> None:
         """Update for a change of the links' stiffness, without a new factorisation."""
         if self._links and self._inverse:
             self._inverse.follow(springs)
 
-    def solve(self, load: Array) -> Array:
-        assert self._solve is not None
-        return self._solve(load)
+    def solve(self, load: Array, light: bool = False) -> Array:
+        assert self._inverse is not None
+        return self._cycle(load, light) if self._cycle else self._inverse.solve(load)
 
     def apply(self, _: object, load: PETSc.Vec, result: PETSc.Vec) -> None:
         """The callback of PETSc's Python preconditioner."""

@@ -134,10 +134,13 @@ class MatrixFreeSolver:
         return self._shell.complete(self._solution.array_r)
 
     def estimate(self, load: Array) -> Array:
-        """The preconditioner of the last solve, applied to a summed `load` that is zero where pinned."""
+        """The preconditioner of the last solve, applied to a summed `load` that is zero where pinned.
+
+        It serves a nonlinear search, which more smoothing would not hasten.
+        """
         self.iterations += 1
         self._extra_iterations += _LAG_SHARE
-        return self._shell.complete(self._preconditioner.solve(load[: self._sizes[0]]))
+        return self._shell.complete(self._preconditioner.solve(load[: self._sizes[0]], light=True))
 
     def _by_diagonal(self, system: System, load: Array, tolerances: Tolerances) -> Array | None:
         assert system.diagonal is not None

@@ -33,7 +33,7 @@ from curefem.physics.mechanics.surface_points import SurfacePoints
 
 TOLERANCE = 1e-3  # of a step's displacement
 AUTOMATIC_SLACK = 5.0  # on that, for automatic steps, whose own error is larger; a sudden event has none
-PREDICTOR_TOLERANCE = 2e-2  # for what is only the start of a search with cracks
+PREDICTOR_TOLERANCE = 0.2  # for what is only the start of a search with cracks
 _BLOCK_TRIALS = 12  # after these, props change one at a time, which cannot cycle
 
 type LinearSolve = Callable[[TangentSystem, Array], Array]

@@ -116,8 +116,8 @@ class NonlinearStep:
             return operator.projected(stiffness.force(cracks.stress(strain, base)) + rest)
 
         slope, search = gradient(place), LBFGS(self._nodes, 3, operator.inverse)
-        since, decrement, after_softening, goal = 0, np.inf, 0.0, 0.0
         least = 1e-8 * abs(search.dot(place, operator.projected(residual)))  # should every crack shut
+        since, decrement, after_softening, goal = 0, np.inf, 0.0, TOLERANCE**2 * cracks.scale
         for iteration in range(MOST_ITERATIONS):
             # It starts with the old strengths, so that the strain gathers somewhere before any of them falls.
             if iteration and (
