@@ -15,12 +15,18 @@ def check(comm):
     points = random.random((900, 3)) * [3, 1, 1]
     mine = np.floor(points[:, 0] / 3 * min(comm.size, 3)) == comm.rank
     places = points[mine, None] + random.uniform(-0.1, 0.1, (mine.sum(), 5, 3))
-    nearest = Nearest(comm, points[mine], places)
+    nearest = Nearest(comm, points[mine])
+    index = nearest.find(places)
     numbers = nearest.extended(np.flatnonzero(mine))
     expected = np.linalg.norm(places[:, :, None] - points, axis=3).argmin(axis=2)
-    np.testing.assert_array_equal(numbers[nearest.index], expected)
+    np.testing.assert_array_equal(numbers[index], expected)
     assert sorted(numbers) == sorted({*np.flatnonzero(mine), *expected.ravel()})  # nothing else was sent
     assert comm.allreduce(len(numbers)) > len(points) or comm.size == 1
+    later = nearest.find(places[::-1] + 0.2)
+    numbers = nearest.extended(np.flatnonzero(mine))
+    np.testing.assert_array_equal(numbers[index], expected)
+    expected = np.linalg.norm(places[::-1, :, None] + 0.2 - points, axis=3).argmin(axis=2)
+    np.testing.assert_array_equal(numbers[later], expected)
 
 
 @pytest.mark.parametrize("ranks", [1, 4])

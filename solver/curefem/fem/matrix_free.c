@@ -101,42 +101,52 @@ INLINE void transpose(vec rows[4]) {
     FEW(k, 4) rows[k] = __builtin_shuffle(mixed[k / 2], mixed[k / 2 + 2], pairs + k % 2 * 2);
 }
 
-INLINE void gather(const int *nodes, const real *x, Nodal u) {
-    EACH(n, NODES) {
-        vec rows[4] = {0};
-#define PART(k) if (4 * k < LANES) rows[j] = JOIN(rows[j], x + 3L * nodes[n * LANES + 4 * k + j], k);
-        FEW(j, 4) { PART(0) PART(1) PART(2) PART(3) }
-        transpose(rows);
-        FEW(i, 3) u[i][n] = rows[i];
-    }
+INLINE void read_lanes(const real *x, const int *places, vec found[3]) {
+    vec rows[4] = {0};
+#define PART(k) if (4 * k < LANES) rows[j] = JOIN(rows[j], x + 3L * places[4 * k + j], k);
+    FEW(j, 4) { PART(0) PART(1) PART(2) PART(3) }
+    transpose(rows);
+    FEW(i, 3) found[i] = rows[i];
 }
 
-INLINE void scatter(const int *nodes, Nodal u, real *y) {
-    EACH(n, NODES) {
-        union { vec rows[4]; Node parts[4][LANES / 4]; } block = {{u[0][n], u[1][n], u[2][n]}};
-        transpose(block.rows);
-        FEW(l, LANES) {
-            real *node = y + 3L * nodes[n * LANES + l];
-            WRITE(node, READ(node) + block.parts[l % 4][l / 4]);
-        }
+INLINE void write_lanes(real *y, const int *places, const vec given[3], int add) {
+    union { vec rows[4]; Node parts[4][LANES / 4]; } block = {{given[0], given[1], given[2]}};
+    transpose(block.rows);
+    FEW(l, LANES) {
+        real *to = y + 3L * places[l];
+        Node own = block.parts[l % 4][l / 4];
+        if (add) own += READ(to);
+        WRITE(to, own);
     }
 }
 #else
+INLINE void read_lanes(const real *x, const int *places, vec found[WIDTH]) {
+    FEW(l, LANES) FEW(i, WIDTH) found[i][l] = x[(long)WIDTH * places[l] + i];
+}
+
+INLINE void write_lanes(real *y, const int *places, const vec given[WIDTH], int add) {
+    FEW(l, LANES) {
+        real *to = y + (long)WIDTH * places[l];
+        FEW(i, WIDTH) to[i] = add ? to[i] + given[i][l] : given[i][l];
+    }
+}
+#endif
+
 INLINE void gather(const int *nodes, const real *x, Nodal u) {
     EACH(n, NODES) {
         vec found[WIDTH];
-        FEW(l, LANES) FEW(i, WIDTH) found[i][l] = x[(long)WIDTH * nodes[n * LANES + l] + i];
+        read_lanes(x, nodes + n * LANES, found);
         FEW(i, WIDTH) u[i][n] = found[i];
     }
 }
 
 INLINE void scatter(const int *nodes, Nodal u, real *y) {
-    EACH(n, NODES) FEW(l, LANES) {
-        real *node = y + (long)WIDTH * nodes[n * LANES + l];
-        FEW(i, WIDTH) node[i] += u[i][n][l];
+    EACH(n, NODES) {
+        vec given[WIDTH];
+        FEW(i, WIDTH) given[i] = u[i][n];
+        write_lanes(y, nodes + n * LANES, given, 1);
     }
 }
-#endif
 
 INLINE void gradient(const vec *inverse, int boxes, Field f, long q, vec g[WIDTH][3]) {
     FEW(i, WIDTH) FEW(j, 3)
@@ -259,9 +269,13 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
 }
 
 #if WIDTH == 3
-/* Tensors are (cells, POINTS, 6). */
+/* Tensors are (cells, POINTS, 6). A whole batch's move as two nodes each. */
+INLINE void tensor_places(int places[LANES]) { FEW(l, LANES) places[l] = 2 * POINTS * l; }
+
 void strain(long cells, const real *table, const vec *inverse, long shape, const int *nodes, const real *x,
             real *tensors) {
+    int places[LANES];
+    tensor_places(places);
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
@@ -273,15 +287,18 @@ void strain(long cells, const real *table, const vec *inverse, long shape, const
             ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);
             gradient(INVERSE(b, q), 0, f, q, g);
             FEW(k, 6) e[k] = (g[ROW[k]][COLUMN[k]] + g[COLUMN[k]][ROW[k]]) / 2;
-            FEW(l, LANES) if (b * LANES + l < cells)
-                FEW(k, 6) tensors[((b * LANES + l) * POINTS + q) * 6 + k] = e[k][l];
+            real *first = tensors + (b * LANES * POINTS + q) * 6;
+            if ((b + 1) * LANES <= cells) write_lanes(first, places, e, 0), write_lanes(first + 3, places, e + 3, 0);
+            else EACH(l, cells - b * LANES) FEW(k, 6) first[l * POINTS * 6 + k] = e[k][l];
         }
     }
 }
 
-/* y += the nodal forces that balance these stresses. */
+/* y += the nodal forces that balance these stresses. `volumes` are [batch][POINTS]. */
 void force(long cells, const real *table, const vec *inverse, long shape, const int *nodes,
-           const real *volumes, const real *tensors, real *y) {
+           const vec *volumes, const real *tensors, real *y) {
+    int places[LANES];
+    tensor_places(places);
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
@@ -289,12 +306,11 @@ void force(long cells, const real *table, const vec *inverse, long shape, const 
         EACH(q, POINTS) {
             vec s[3][3], t[6] = {0};
             ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);
-            ask_for(volumes + ((b + 1) * POINTS + q) * LANES, VECTOR);
-            FEW(l, LANES) if (b * LANES + l < cells) {
-                long at = (b * LANES + l) * POINTS + q;
-                FEW(k, 6) t[k][l] = volumes[at] * tensors[at * 6 + k];
-            }
-            FEW(k, 6) s[ROW[k]][COLUMN[k]] = s[COLUMN[k]][ROW[k]] = t[k];
+            ask_for(volumes + (b + 1) * POINTS + q, VECTOR);
+            const real *first = tensors + (b * LANES * POINTS + q) * 6;
+            if ((b + 1) * LANES <= cells) read_lanes(first, places, t), read_lanes(first + 3, places, t + 3);
+            else EACH(l, cells - b * LANES) FEW(k, 6) t[k][l] = first[l * POINTS * 6 + k];
+            FEW(k, 6) s[ROW[k]][COLUMN[k]] = s[COLUMN[k]][ROW[k]] = volumes[b * POINTS + q] * t[k];
             put_flux(INVERSE(b, q), 0, s, f, q);
         }
         to_nodes(table, f, u);

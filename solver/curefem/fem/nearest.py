@@ -1,5 +1,7 @@
 """Values at the points nearest to some places, whichever rank holds them."""
 
+import itertools
+
 import numpy as np
 from mpi4py import MPI
 
@@ -7,21 +9,28 @@ from curefem.constants import Array, Indices
 
 
 class Nearest:
-    """Each rank has its own `points` and `places`. All ranks make it and use it together.
+    """Each rank has its own `points`. All ranks make it and use it together.
 
-    `index` has, for each place, the row of its nearest point in what `extended` gives.
+    `count` is that of the rows which `extended` gives.
     """
 
-    def __init__(self, comm: MPI.Intracomm, points: Array, places: Array) -> None:
+    def __init__(self, comm: MPI.Intracomm, points: Array) -> None:
         from scipy.spatial import KDTree
 
-        self._comm, flat, tree = comm, places.reshape(-1, 3), KDTree(points)
+        self._comm, self._tree, self.count = comm, KDTree(points), len(points)
+        self._boxes = comm.allgather(
+            (points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf))
+        )
+        self._owed: list[list[Indices]] = []  # by call of `find`, and by rank
+
+    def find(self, places: Array) -> Indices:
+        """For each of this rank's `places`, the row of its nearest point in what `extended` gives."""
+        comm, tree, flat = self._comm, self._tree, places.reshape(-1, 3)
         distance, index = tree.query(flat)
-        boxes = comm.allgather((points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)))
         # Another rank can do better only if the box around its points is nearer.
         unsure_by_rank = [
             np.zeros(0, np.intp) if rank == comm.rank else np.flatnonzero(_gap(flat, *box) < distance)
-            for rank, box in enumerate(boxes)
+            for rank, box in enumerate(self._boxes)
         ]
         offers = comm.alltoall(
             [tree.query(asked) for asked in comm.alltoall([flat[d] for d in unsure_by_rank])]
@@ -31,20 +40,21 @@ class Nearest:
             nearer = offered < distance[unsure]
             won = unsure[nearer]
             distance[won], index[won], holder[won] = offered[nearer], point[nearer], rank
-        wanted, count = [], len(points)
+        wanted = []
         for rank, unsure in enumerate(unsure_by_rank):
             won = unsure[holder[unsure] == rank]
             distinct, position = np.unique(index[won], return_inverse=True)
-            index[won], count = count + position, count + len(distinct)
+            index[won], self.count = self.count + position, self.count + len(distinct)
             wanted.append(distinct)
-        self._owed: list[Indices] = comm.alltoall(wanted)
-        self.index: Indices = index.reshape(places.shape[:-1])
+        self._owed.append(comm.alltoall(wanted))
+        return index.reshape(places.shape[:-1])
 
     def extended(self, values: Array) -> Array:
         """The `values` at this rank's points, and then those that it needs from the others."""
         if self._comm.size == 1:
             return values
-        return np.concatenate([values, *self._comm.alltoall([values[owed] for owed in self._owed])])
+        sent = [[values[owed[rank]] for owed in self._owed] for rank in range(self._comm.size)]
+        return np.concatenate([values, *itertools.chain(*zip(*self._comm.alltoall(sent), strict=True))])
 
 
 def _gap(places: Array, low: Array, high: Array) -> Array:

@@ -8,7 +8,7 @@ from scipy.linalg import solve_triangular
 from curefem.constants import Array
 from curefem.fem.parallel import Numbering, reduced
 
-MEMORY = 8
+MEMORY = 6
 _FLATTER = 0.6  # a step is good once the slope along it has fallen to this share
 
 
@@ -36,7 +36,9 @@ class LBFGS:
         amounts = solve_triangular(works, self._dots(steps, gradient)[rows], check_finite=False)
         found = self._inverse(gradient - amounts[place] @ changes)
         left = works.diagonal() * amounts - self._dots(changes, found)[rows]
-        return -found - solve_triangular(works, left, trans="T", check_finite=False)[place] @ steps
+        direction = -solve_triangular(works, left, trans="T", check_finite=False)[place] @ steps
+        direction -= found
+        return direction
 
     def line_search(
         self, place: Array, gradient: Array, direction: Array, at: Callable[[Array], Array]
@@ -45,8 +47,8 @@ class LBFGS:
         first = self.dot(gradient, direction)
         low, high, length = (0.0, first), None, 1.0
         for _ in range(8):
-            step = length * direction
-            found = at(place + step)
+            step = direction if length == 1 else length * direction
+            found = at(reached := place + step)
             slope = self.dot(found, direction)
             if not abs(slope) > -_FLATTER * first:
                 break
@@ -55,13 +57,13 @@ class LBFGS:
                 length *= min(first / (first - slope), 6.0) if slope > first else 6.0
             else:
                 length = low[0] + (high[0] - low[0]) * float(np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85))
-        curvature = self.dot(step, found - gradient)
-        if curvature > -1e-3 * self.dot(step, gradient):
+        if slope - first > -1e-3 * first:
             row = len(self._rows) if len(self._rows) < MEMORY else self._rows.pop(0)
             self._rows.append(row)
-            self._steps[row], self._changes[row], count = step, found - gradient, len(self._rows)
+            self._steps[row], count = step, len(self._rows)
+            np.subtract(found, gradient, out=self._changes[row])
             self._works[:count, row] = self._dots(self._steps[:count], self._changes[row])
-        return place + step, found
+        return reached, found
 
     def _dots(self, rows: Array, vector: Array) -> Array:
         return reduced(self._comm, rows[:, : self._owned] @ vector[: self._owned])

@@ -20,7 +20,7 @@ from curefem.profiling import count, timed
 MOST_ITERATIONS = 150
 LAST_RESORT = 2000  # iterations, with a fresh preconditioner of the operator itself
 _SLOW_GAIN_FACTOR = 1e-3  # on `Tolerances.gain`, where iterations are slow, and so say little of what is left
-_LAG_SHARE = 0.1  # of the calls of `estimate`, which a fresh preconditioner is taken to spare
+_LAG_SHARE = 0.02  # of the calls of `estimate`, which a fresh preconditioner is taken to spare
 _USUAL_INEXACT, _MOST_INEXACT = 3, 40  # iterations that even a fresh cycle takes beyond a factor's
 
 

@@ -1,12 +1,14 @@
 """The effective tension area around bars, where bond sets the crack spacing and stiffens the concrete."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
+from curefem.arrays import distinct
 from curefem.constants import Array, Indices
 from curefem.fem import tensors
+from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import Library
 from curefem.fem.nearest import Nearest
@@ -70,6 +72,10 @@ class BondZones:
             self._frequency[place] = (
                 1 / np.maximum(spacing, 2 * near.distance)[nearer]
             )  # cracks merge with depth
+        cells = np.abs(self._direction @ domain.jacobians.reshape(-1, 3, 3)).max(axis=2)
+        self._is_short = (self._share > 0) & (cells * self._frequency < 1.5)  # a cell, beside the spacing
+        self._nearest, self._lines = Nearest(domain.comm, self._centres), sparse.csr_array((0, count))
+        self._line_of = np.full((count, 3), -1)
 
     def crossing(self, points: Indices, normals: Array) -> tuple[Crossing, Array]:
         """The steel across a crack at each point, and its ratio. Spacings add as in EN 1992-1-1, eq. 7.15."""
@@ -79,27 +85,30 @@ class BondZones:
 
     def mean_over_spacing(self, points: Indices, normals: Array, strains: Array) -> Array:
         """The crack strain across each crack, as a mean over one spacing of the bars that cross it best."""
-        row, neighbours = self._in_line
-        cosines = np.abs(np.einsum("pai,pi->pa", self._direction[points], normals))
-        chosen = row[points, cosines.argmax(axis=1)]
-        around = neighbours.extended(strains.reshape(-1, 6))
-        means, found = strains.reshape(-1, 6)[points], chosen >= 0
-        means[found] = around[neighbours.index[chosen[found]]].mean(axis=1)
+        axes = np.abs(np.einsum("pai,pi->pa", self._direction[points], normals)).argmax(axis=1)
+        found = self._is_short[points, axes]
+        self._line_up(points[found], axes[found])
+        strains = strains.reshape(-1, 6)
+        means = strains[points]
+        means[found] = (self._lines @ self._nearest.extended(strains))[
+            self._line_of[points[found], axes[found]]
+        ]
         return tensors.along(means, normals)
 
-    @cached_property
-    def _in_line(self) -> tuple[Indices, Nearest]:
-        """Where a cell is short beside the spacing: a row by point and axis, of all ranks' points in line."""
-
-        cells = np.abs(self._direction @ self._domain.jacobians.reshape(-1, 3, 3)).max(axis=2)
-        point, axis = np.nonzero((self._share > 0) & (cells * self._frequency < 1.5))
-        row = np.full(self._share.shape, -1)
-        row[point, axis] = np.arange(len(point))
+    def _line_up(self, points: Indices, axes: Indices) -> None:
+        """Add to `_lines` any that these lack: the mean over one spacing, of all ranks' points."""
+        flat = distinct((3 * points + axes)[self._line_of[points, axes] < 0])
+        point, axis = np.divmod(flat, 3)
         reach = self._direction[point, axis] / self._frequency[point, axis, None]
-        places = (
-            self._centres[point, None] + ((np.arange(_STOPS) + 0.5) / _STOPS - 0.5)[:, None] * reach[:, None]
+        stops = ((np.arange(_STOPS) + 0.5) / _STOPS - 0.5)[:, None] * reach[:, None]
+        index, shape = (
+            self._nearest.find(self._centres[point, None] + stops),
+            (len(flat), self._nearest.count),
         )
-        return row, Nearest(self._domain.comm, self._centres, places)
+        self._line_of[point, axis] = self._lines.shape[0] + np.arange(len(flat))
+        self._lines.resize(self._lines.shape[0], shape[1])
+        added = scattered(np.array(1 / _STOPS), np.arange(len(flat))[:, None], index, shape)
+        self._lines = sparse.vstack([self._lines, added], "csr")
 
     def _together(self, near: _LayerPoints, sums: Array, share: Array) -> Array:
         """The sums of all the layers that share a layer's concrete: a mean over it, or a mat's own values."""

@@ -107,12 +107,13 @@ INLINE void open_all(const double *stress, long count, double lame, double twice
  *
  * With all cracks shut, the stress would be `base` plus Hooke's law. Below its `limit`, a point stays whole.
  * The first `count` normals of a frame are fixed, and the others follow the principal stresses. `sliding` is
- * each crack's compliance in shear. `tried` marks the points whose openings and strains may not be zero. */
-void return_map(long points, const double *total, const double *base, const double *bulk, const double *shear,
+ * each crack's compliance in shear. `tried` marks the points whose openings and strains may not be zero,
+ * and only those change if it is the same strain `again`. */
+void return_map(long points, long again, const double *total, const double *base, const double *bulk, const double *shear,
                 const double *limit, const long *count, const double *old_frames, const double *reach,
                 const double *strength, const double *sliding, int *restrict tried, double *restrict frames,
                 double *restrict openings, double *restrict strains, double *restrict stresses) {
-    EACH(p, points) {
+    EACH(p, points) if (tried[p] || !again) {
         const double *own = total + 6 * p;
         double twice = 2 * shear[p], lame = bulk[p] - twice / 3, stress[6];
         double swelling = lame * (own[0] + own[1] + own[2]);

@@ -7,6 +7,7 @@ then lowers the strengths to suit the openings, and the two alternate until they
 import math
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,24 @@ _MOST_RECOVERIES = (
     8  # after so many softenings in one search, no strength comes back, so that the search must end
 )
 _UNBREAKABLE = 1e30  # Pa, for a loop that cannot take infinity
+
+
+class Sites(NamedTuple):
+    """What some cracks' places and directions decide, whatever their strain."""
+
+    flat: Indices  # three times the point, plus the crack's number there
+    points: Indices
+    normals: Array
+    axis: Indices  # of the cell, that crosses it most steeply
+    band: Array  # the length of the cell across it
+    stiffness: Array  # with the next two, of the `steel`
+    frequency: Array
+    share: Array
+    ratio: Array  # of that steel
+
+    @property
+    def steel(self) -> laws.Crossing:
+        return laws.Crossing(self.stiffness, self.frequency, self.share)
 
 
 class Cracking:
@@ -80,20 +99,27 @@ class Cracking:
             bridging,
         )
 
-    def band(self, points: Indices, normals: Array, strains: Array) -> tuple[Array, Array]:
-        """For cracks at flattened points: the length of the cell across each, and its mean strain along that.
+    def sites(self, flat: Indices, frames: Array) -> Sites:
+        """Of the cracks at these places among the rows of all the `frames`."""
+        domain, points, normals = self.domain, flat // 3, frames.reshape(-1, 3).take(flat, axis=0)
+        axis, band = np.zeros(len(flat), dtype=np.int64), np.empty(len(flat))
+        if domain.element.shape == HEXAHEDRON:
+            self.loops.steepest(len(flat), points, normals, self._inverse, axis, band)
+        else:
+            corners = domain.cell_geometry[points // len(domain.quadrature_points)]
+            band = np.ptp(np.einsum("pni,pi->pn", corners, normals), axis=1)
+        steel, ratio = self.bond.crossing(points, normals)
+        return Sites(flat, points, normals, axis, band, steel.stiffness, steel.frequency, steel.share, ratio)
+
+    def band_strains(self, sites: Sites, strains: Array) -> Array:
+        """The mean across each crack's cell.
 
         A quadratic cell could gather its strain on some of its points. The mean makes all of it the band.
         """
-        domain, (others, weights), count = self.domain, self._lines, len(points)
-        axis, (length, mean) = np.zeros(count, dtype=np.int64), np.empty((2, count))
-        if domain.element.shape == HEXAHEDRON:
-            self.loops.steepest(count, points, normals, self._inverse, axis, length)
-        else:
-            corners = domain.cell_geometry[points // others.shape[1]]
-            length = np.ptp(np.einsum("pni,pi->pn", corners, normals), axis=1)
-        self.loops.line_means(count, points, normals, axis, *others.shape[1:], others, weights, strains, mean)
-        return length, np.maximum(mean, 0)
+        (others, weights), mean = self._lines, np.empty(len(sites.flat))
+        cracks = len(mean), sites.points, sites.normals, sites.axis
+        self.loops.line_means(*cracks, *others.shape[1:], others, weights, strains, mean)
+        return np.maximum(mean, 0)
 
     def without_overshoot(self, points: Indices, normals: Array, strains: Array, opening: Array) -> Array:
         """The `opening` of each crack's cell, or in tetrahedra that of the band around it if that is less."""
@@ -144,25 +170,30 @@ class CrackStep:
         self._whole = np.minimum(cracking.strengths(response), _UNBREAKABLE).ravel()
         self._energy = cracking.energies(response.age).ravel()
         self._compliance_volume = (cracking.domain.point_volumes / response.modulus).ravel()
+        self._stress = np.empty_like(self.shut)
         self.restart(start)
 
     def restart(self, old: Cracks) -> None:
         """Go on from these cracks, and forget any trial since."""
-        self._old = old
+        self._old, self._tried_strain = old, np.zeros(0)
         self._strains, self._frames = old.strain.copy(), old.frames.reshape(-1, 3, 3).copy()
-        self._openings, self._softenings = np.zeros((old.count.size, 3)), 0
-        self._tried, self._is_old = (old.count.ravel() > 0).astype(np.int32), old.reach.reshape(-1, 3) > 0
-        self._strength, self._limit = np.repeat(self._whole[:, None], 3, axis=1), self._whole.copy()
-        self._place: tuple[Indices, ...] = (np.zeros(0, dtype=int),) * 2
+        self._openings, self._softenings = np.zeros(3 * old.count.size), 0
+        self._tried, self._is_new = (old.count.ravel() > 0).astype(np.int32), old.reach.ravel() <= 0
+        self._strength, self._limit = np.repeat(self._whole, 3), self._whole.copy()
+        self._sites = self._old_sites = self._cracking.sites(np.flatnonzero(~self._is_new), old.frames)
         self.soften()
 
     def stress(self, strain: Array, base: Array) -> Array:
-        """After the step's `strain`. With no strain and all cracks shut, it would be `base`."""
-        old, strain, stress = self._old, np.ascontiguousarray(strain), np.empty(strain.shape)
+        """After the step's `strain`. With no strain and all cracks shut, it would be `base`.
+
+        The next call overwrites it.
+        """
+        old, again, self._tried_strain = self._old, strain is self._tried_strain, strain
         known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
-        found = self._tried, self._frames, self._openings, self._strains, stress
-        self._cracking.loops.return_map(len(self._limit), strain, base, *self._moduli, *known, *found)
-        return stress
+        found = self._tried, self._frames, self._openings, self._strains, self._stress
+        given = len(self._limit), again, np.ascontiguousarray(strain), base, *self._moduli
+        self._cracking.loops.return_map(*given, *known, *found)
+        return self._stress
 
     def overstress(self, before: Array, after: Array) -> float:
         """The largest rise of principal stress to beyond the strength, as a multiple of the strength."""
@@ -177,68 +208,59 @@ class CrackStep:
         """Give each crack the strength that goes with the widest that it has been, up to the last trial."""
         cracking, old = self._cracking, self._old
         if self._softenings < _MOST_RECOVERIES:
-            points = self._place[0]
-            self._strength[self._place] = self._limit[points] = self._whole[points]
-        flat = np.flatnonzero(self._is_old | (self._openings > 0))
-        self._place = points, _ = np.divmod(flat, 3)
-        normals, whole = self._frames.reshape(-1, 3).take(flat, axis=0), self._whole[points]
-        self._band, self._mean = cracking.band(points, normals, self._strains)
-        self._steel, self._ratio = cracking.bond.crossing(points, normals)
+            flat, points = self._sites.flat, self._sites.points
+            self._strength[flat] = self._limit[points] = self._whole[points]
+        new = cracking.sites(np.flatnonzero((self._openings > 0) & self._is_new), self._frames)
+        sites = self._sites = Sites(*map(np.concatenate, zip(self._old_sites, new, strict=True)))
+        flat, points, steel, whole = sites.flat, sites.points, sites.steel, self._whole[sites.points]
+        self._mean = cracking.band_strains(sites, self._strains)
         self._peak = np.maximum(old.peak.ravel()[flat], self._mean)
-        width = laws.width(self._peak, self._band, whole, self._steel, self._peak)
-        left = laws.fading(np.maximum(self._time - old.since.ravel()[points], 0), self._steel)
+        width = laws.width(self._peak, sites.band, whole, steel, self._peak)
+        left = laws.fading(np.maximum(self._time - old.since.ravel()[points], 0), steel)
         cohesion = laws.cohesion(width, whole, self._energy[points])
         self._bonded, cohesion = (
-            left * laws.stiffening(width, whole, self._steel) * (1 - cohesion),
+            left * laws.stiffening(width, whole, steel) * (1 - cohesion),
             left * cohesion,
         )
-        strength = whole * np.maximum(cohesion + self._steel.share * self._bonded, 1e-6)
+        strength = whole * np.maximum(cohesion + steel.share * self._bonded, 1e-6)
         if self._softenings >= _MOST_RECOVERIES:
-            strength = np.minimum(strength, self._strength.ravel()[flat])
-        self._strength.ravel()[flat], self._softenings = strength, self._softenings + 1
+            strength = np.minimum(strength, self._strength[flat])
+        self._strength[flat], self._softenings = strength, self._softenings + 1
         np.minimum.at(self._limit, points, strength)
 
     @property
     def scale(self) -> float:
         """Twice the elastic energy that the cracked concrete held at its strength."""
-        points = self._place[0][np.diff(self._place[0], prepend=-1) > 0]
+        cracked = np.zeros(len(self._whole), dtype=bool)
+        cracked[self._sites.points] = True
+        points = np.flatnonzero(cracked)
         return float(
-            reduced(
-                self._cracking.domain.comm,
-                np.array([self._compliance_volume[points] @ self._whole[points] ** 2]),
-            )[0]
+            reduced(self._cracking.domain.comm, self._compliance_volume[points] @ self._whole[points] ** 2)
         )
 
     @property
     def widest_opening(self) -> float:
-        return largest(self._cracking.domain.comm, self._band * self._mean)
+        return largest(self._cracking.domain.comm, self._sites.band * self._mean)
 
     def result(self) -> Cracks:
         """After a last `soften` and `stress`."""
         old, shape = self._old, self._old.reach.shape
         strength = self._strength.copy()
         self.soften()
-        place, points = self._place, self._place[0]
-        reach = np.maximum(old.reach, self._openings.reshape(shape))
-        count = old.count.copy()
-        np.maximum.at(count.ravel(), points, place[1] + 1)
-        peak, sliding, width, bridging = np.zeros((4, len(self._openings), 3))
-        around = self._cracking.bond.mean_over_spacing(points, self._frames[place], self._strains)
-        peak[place] = self._peak
-        opening = self._cracking.without_overshoot(
-            points, self._frames[place], self._strains, self._band * self._mean
+        cracking, sites = self._cracking, self._sites
+        flat, points, normals, steel, whole = *sites[:3], sites.steel, self._whole[sites.points]
+        reach, count = np.maximum(old.reach, self._openings.reshape(shape)), old.count.copy()
+        np.maximum.at(count.ravel(), points, flat % 3 + 1)
+        peak, sliding, width, bridging = np.zeros((4, len(self._openings)))
+        around = cracking.bond.mean_over_spacing(points, normals, self._strains)
+        opening = cracking.without_overshoot(points, normals, self._strains, sites.band * self._mean)
+        peak[flat], width[flat] = (
+            self._peak,
+            laws.width(opening / sites.band, sites.band, whole, steel, around),
         )
-        width[place] = laws.width(opening / self._band, self._band, self._whole[points], self._steel, around)
-        ajar = self._openings[place] / reach.reshape(-1, 3)[place]
-        bridging[place] = (
-            ajar
-            * self._bonded
-            * self._whole[points]
-            / np.maximum(self._ratio, 1e-9)
-            * (self._steel.share > 0)
-        )
-        grip = np.maximum(strength[place], laws.interlock(self._steel) * self._whole[points])
-        sliding[place] = self._openings[place] / grip
+        ajar = self._openings[flat] / reach.ravel()[flat]
+        bridging[flat] = ajar * self._bonded * whole / np.maximum(sites.ratio, 1e-9) * (steel.share > 0)
+        sliding[flat] = self._openings[flat] / np.maximum(strength[flat], laws.interlock(steel) * whole)
         frames = old.frames.copy()
         frames.reshape(-1, 3, 3)[points] = self._frames[points]
         return Cracks(

@@ -41,6 +41,7 @@ class GalerkinGuess:
             totals[i, count] = increment[:owned] @ load[:owned]
         totals = reduced(self._nodes.comm, totals)
         scale = 1 / np.sqrt(np.maximum(totals.diagonal(), 1e-300))
-        inverse = np.linalg.pinv(scale[:, None] * totals[:, :-1] * scale, rcond=1e-11, hermitian=True)
-        amounts = scale * (inverse @ (scale * totals[:, -1]))
+        amounts = (
+            scale * np.linalg.lstsq(scale[:, None] * totals[:, :-1] * scale, scale * totals[:, -1], 1e-11)[0]
+        )
         return amounts @ increments, amounts @ forces, float(amounts @ totals[:, -1])

@@ -20,7 +20,7 @@ MOST_ITERATIONS = 800
 COLLAPSE = 0.05  # m: a cell that opens by more has broken
 SHORTEST = 1 / 16  # of a step
 _SOFTEN_EVERY = 5
-_NEAR = 25  # times the goal in energy: this near to balance, every iteration is followed by softening
+_NEAR = 100  # times the goal in energy: this near to balance, every iteration is followed by softening
 _MOST_OVERSTRESS = 0.75  # of the strength: a step that raises stress by more is taken in parts
 _MOST_PARTS = 8
 
@@ -113,7 +113,9 @@ class NonlinearStep:
             if displacement is not None:
                 strain = stiffness.strain(displacement)
                 rest = others(displacement) - change.yielding(displacement, share) - load
-            return operator.projected(stiffness.force(cracks.stress(strain, base)) + rest)
+            force = stiffness.force(cracks.stress(strain, base))
+            force += rest
+            return operator.projected(force)
 
         slope, search = gradient(place), LBFGS(self._nodes, 3, operator.inverse)
         least = 1e-8 * abs(search.dot(place, operator.projected(residual)))  # should every crack shut

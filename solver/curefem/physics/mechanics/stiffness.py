@@ -36,6 +36,7 @@ class MatrixFreeStiffness(MatrixFreeOperator):
 
     def __init__(self, domain: Domain) -> None:
         super().__init__(domain, 3, domain.quadrature_degree)
+        self._volumes = self._batched(self.volumes, 0, np.float64)
 
     def strain(self, displacement: Array) -> Array:
         assert displacement.size == self.size
@@ -48,7 +49,7 @@ class MatrixFreeStiffness(MatrixFreeOperator):
     def force(self, stress: Array) -> Array:
         assert stress.size == 6 * self.volumes.size
         force, stress = np.zeros(self.size), np.ascontiguousarray(stress)
-        self.kernels.force(len(self.volumes), *self.geometry, self.nodes, self.volumes, stress, force)
+        self.kernels.force(len(self.volumes), *self.geometry, self.nodes, self._volumes, stress, force)
         return force
 
 

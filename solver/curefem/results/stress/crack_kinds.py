@@ -43,7 +43,8 @@ class CrackKinds:
         everywhere, pours = domain.positions(domain.quadrature_points), domain.pour_of[self._outer]
         points, size = everywhere[self._outer], sizes[pours][:, None]
         behind = -_DEPTHS[:, None] * (size * faces.normal[own])[:, None, None]
-        self._behind = Nearest(domain.comm, everywhere.reshape(-1, 3), points[:, :, None] + behind)
+        self._nearest = Nearest(domain.comm, everywhere.reshape(-1, 3))
+        self._behind = self._nearest.find(points[:, :, None] + behind)
         self._distance, self._joint_normal = np.full(points.shape[:2], np.inf), np.zeros(points.shape)
         for pour in np.unique(pour_of[faces.cell[joints]]):
             rows, among = pours == pour, joints[pour_of[faces.cell[joints]] == pour]
@@ -59,10 +60,8 @@ class CrackKinds:
         place, normals = ((np.cumsum(self._outer) - 1)[cell], point), cracks.frames.reshape(-1, 3)[outer]
         distance, cosines = self._distance[place], np.einsum("pi,pi->p", normals, self._joint_normal[place])
         joint = (distance < _AT_A_JOINT) | ((distance < _ALONG_A_JOINT) & (np.abs(cosines) > 0.5))
-        strains = self._behind.extended(cracks.strain.reshape(-1, 6))
-        own, *deeper = (
-            tensors.along(strains[at], normals) for at in (outer // 3, *self._behind.index[place].T)
-        )
+        strains = self._nearest.extended(cracks.strain.reshape(-1, 6))
+        own, *deeper = (tensors.along(strains[at], normals) for at in (outer // 3, *self._behind[place].T))
         through = np.min(deeper, axis=0) > _OPEN * np.maximum(own, 0)
         return {
             "joint": outer[joint],
