@@ -45,7 +45,7 @@ class Library:
 
     def __getattr__(self, name: str) -> Callable[..., None]:
         function = getattr(self._library, name)
-        kinds = self._ffi.typeof(function).args
+        kinds, from_buffer = self._ffi.typeof(function).args, self._ffi.from_buffer
         arrays = [
             (i, kind, np.dtype(_ARRAYS[kind.cname])) for i, kind in enumerate(kinds) if kind.kind == "pointer"
         ]
@@ -53,9 +53,9 @@ class Library:
         def call(*values: Any) -> None:
             passed = list(values)
             for i, kind, wanted in arrays:
-                if values[i].dtype != wanted or not values[i].flags.c_contiguous:
+                if (array := values[i]).dtype != wanted or not array.flags.c_contiguous:
                     raise TypeError(f"{name} needs a contiguous array of {wanted}")
-                passed[i] = self._ffi.from_buffer(kind, values[i])
+                passed[i] = from_buffer(kind, array)
             function(*passed)
 
         setattr(self, name, call)

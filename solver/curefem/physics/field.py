@@ -4,6 +4,7 @@ import enum
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ class Field:
     most: float = math.inf  # or above this
     is_free_strain: bool = False  # whether mechanics takes it as a swelling, equal in all directions
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         """In `probes.csv`, one for each component."""
         pattern = self.column or (self.output if self.place is not Place.CELLS else None)

@@ -46,19 +46,25 @@ class SensorFace:
     is_judged: bool  # a base on the ground is not
     places: tuple[Array, Indices] | None  # where the face has other exposures: clear points, and their faces
 
-    def nearest(self, body: Mesh, point: Array) -> tuple[Array, Array]:
-        """The place over the sensor that is nearest to `point`, and the normal there."""
-        faces = body.faces
+    def near(self, body: Mesh, point: Array) -> Indices:
+        """Those of its faces that could be the nearest to `point`, unless it has `places`."""
         if self.places:
-            places, rows = self.places
-        else:
-            distances = np.linalg.norm(faces.centre[self.faces] - point, axis=1)
-            rows = self.faces[
-                distances - self.radii <= distances.min() + self.radii[distances.argmin()] + 1e-6
-            ]
-            places = nearest_on_faces(body.points[faces.corners[rows]], faces.normal[rows], point)
+            return self.faces[:0]
+        distances = np.linalg.norm(body.faces.centre[self.faces] - point, axis=1)
+        return self.faces[distances - self.radii <= distances.min() + self.radii[distances.argmin()] + 1e-6]
+
+
+def nearest_places(body: Mesh, sensors: Sequence[SensorFace], point: Array) -> Array:
+    """For each: the place over it that is nearest to `point`, and the normal there."""
+    near, faces = [sensor.near(body, point) for sensor in sensors], body.faces
+    rows, ends = np.concatenate([np.zeros(0, dtype=int), *near]), np.cumsum([len(own) for own in near])
+    on_faces = nearest_on_faces(body.points[faces.corners[rows]], faces.normal[rows], point)
+    found = np.zeros((len(sensors), 2, 3))
+    for i, (sensor, own, end) in enumerate(zip(sensors, near, ends, strict=True)):
+        places, among = sensor.places or (on_faces[end - len(own) : end], own)
         best = np.linalg.norm(places - point, axis=1).round(9).argmin()
-        return places[best], faces.normal[rows[best]]
+        found[i] = places[best], faces.normal[among[best]]
+    return found
 
 
 def sensor_faces(problem: Problem, pours: Sequence[Pour], cast: Sequence[bool]) -> list[SensorFace]:

@@ -100,10 +100,8 @@ class Conduction(Maturing):
         symmetric = not (self._terms and self._terms.depend_on_temperature)
         self.solver = make_solver(self._cells, "heat", settings.petsc, symmetric=symmetric)
         self.solvers = {"heat": self.solver}
-        is_automatic = not problem.tables.time.steps and problem.tables.time.theta == 1
-        self._may_be_rough = (
-            is_automatic and isinstance(self.solver, MatrixFreeSolver) and self.solver.method.smoothed
-        )
+        is_smoothed = isinstance(self.solver, MatrixFreeSolver) and self.solver.method.smoothed
+        self._may_be_rough = is_smoothed and problem.tables.time.theta == 1
 
     @classmethod
     def applies(cls, tables: Tables) -> bool:

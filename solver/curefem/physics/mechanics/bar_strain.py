@@ -109,7 +109,8 @@ class BarStiffness:
     def add(self, displacement: Array, force: Array) -> None:
         assert displacement.size == force.size == self.bars.size
         arrays = self.live, self.weights, np.ascontiguousarray(displacement), force
-        self.bars.loops.apply(len(self.live), self.bars.starts, *self.bars.layout, *arrays)
+        if self.live.size:
+            self.bars.loops.apply(len(self.live), self.bars.starts, *self.bars.layout, *arrays)
 
     def around(self, cells: Mask) -> "BarStiffness":
         """In these `cells` alone."""

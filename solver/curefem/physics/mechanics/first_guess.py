@@ -7,7 +7,7 @@ import numpy as np
 from curefem.constants import Array
 from curefem.fem.parallel import Numbering, reduced
 
-DEPTH = 5
+DEPTH = 4
 
 
 class GalerkinGuess:

@@ -13,7 +13,7 @@ from curefem.laws.hardening import has_set
 from curefem.mesh.features import onto_curves
 from curefem.mesh.locate import Locator
 from curefem.model.events import JUST_PLACED, Pour, placing_times
-from curefem.model.thermal.placements import SensorFace, sensor_faces
+from curefem.model.thermal.placements import SensorFace, nearest_places, sensor_faces
 from curefem.results.frame import Frame
 from curefem.results.thermal.thermometer import Thermometer
 from curefem.stepping.simulation import Simulation
@@ -81,7 +81,7 @@ class FaceSensors:
 
     def _place(self, hottest: tuple[float, ...], cast: tuple[bool, ...]) -> Placed:
         body, (faces, own, locator, _) = self._problem.body, self._faces(cast)
-        nearest = np.reshape([face.nearest(body, np.array(hottest)) for face in faces], (-1, 2, 3))
+        nearest = nearest_places(body, faces, np.array(hottest))
         depths = np.array([self._problem.tables.limits.sensor_depth, 0.0])[:, None, None]
         points = (onto_curves(body, own, nearest[:, 0]) - depths * nearest[:, 1]).reshape(-1, 3)
         cells, reference = locator.find(points)

@@ -164,13 +164,8 @@ class Temperatures:
     def _to_corner(self, frame: Frame, placement: FaceSensors, peak: Reading, centre: Array) -> Reading:
         domain, region_nodes = self._simulation.domain, placement.open_nodes(frame.state.thermal.cast)
         region_nodes = region_nodes[~self._joints.region_nodes(frame.time)[region_nodes]]
-        coldest = highest(
-            domain.comm,
-            -frame["temperature"][region_nodes],
-            domain.region_node_points[region_nodes],
-            centre,
-            1e-4,
-        )
+        points = domain.region_node_points.take(region_nodes, axis=0)
+        coldest = highest(domain.comm, -frame["temperature"][region_nodes], points, centre, 1e-4)
         return Reading(peak.value + coldest.value, coldest.at)
 
     def _record_frost(self, frame: Frame) -> None:
