@@ -18,7 +18,7 @@ SLENDER = 3.0  # a hexahedron's direction is long if it exceeds the thinnest by 
 SLENDER_EDGE = 4.5  # the same for a tetrahedron's edge, over its least height
 FEW_NODES = {1: 3000, 3: 1000}  # by unknowns to a node: up to here, a factor of the whole is the quickest
 # The most entries in a factor. Algebraic multigrid suits bulky bodies of even cells and like materials.
-BULKY_FACTOR, LARGEST_FACTOR = 5e6, 4e8
+BULKY_FACTOR, LARGEST_FACTOR = 3e7, 4e8
 _FILL = 1.5  # a factor's entries over the sum of the squares of its separators, as measured; ±30 %
 
 

@@ -306,6 +306,8 @@ class Equilibrium(Physics[Mechanical]):
     def _enter(self, response: Response) -> Structure | None:
         """The structure of the pours that have set somewhere, if there are any."""
         domain = self._domain
+        if self._structure and all(self._structure.active):
+            return self._structure
         set_points = np.bincount(domain.pour_of, response.set_points, len(self._problem.pours))
         active = tuple((reduced(domain.comm, set_points) > 0).tolist())
         if any(active) and (self._structure is None or self._structure.active != active):
