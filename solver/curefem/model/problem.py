@@ -22,6 +22,7 @@ from curefem.errors import InputError
 from curefem.mesh.build import build_mesh, check_names
 from curefem.mesh.features import singular_edges
 from curefem.mesh.topology import Mesh
+from curefem.model.crack_estimate import plainly_cracks
 from curefem.model.events import Fired, Pour, Schedule
 from curefem.model.joints import Joints, cut_joints
 from curefem.model.mirroring import Whole
@@ -30,7 +31,6 @@ from curefem.model.moisture.skin import Skin, find_skin
 from curefem.model.part import Part, find_part
 from curefem.model.pours import check_order, fill_volumes, make_pours, merge_pours
 from curefem.model.probes import Probe, make_probes, make_prop_probes
-from curefem.model.restraint import plainly_cracks
 from curefem.model.structural.floors import Floor, make_floors
 from curefem.model.structural.model import StructuralModel, make_structure
 from curefem.model.thermal.boundaries import Air, buried_surfaces
@@ -155,9 +155,8 @@ def make_problem(stated: Tables, folder: Path, body: Mesh) -> Problem:
     probes = make_probes(tables, body, pours)
     at_props = make_prop_probes(tables, structure.props) if tables.analysis.mechanics else {}
     case = replace(case, notes=notes)
-    analysis, parts = tables.analysis, (thermal, structure, moisture, probes, at_props, schedule)
-    can_crack = analysis.cracking and analysis.mechanics and analysis.heat
-    cracked = bool(can_crack) and plainly_cracks(body, pours, pour_of, structure)
+    parts = thermal, structure, moisture, probes, at_props, schedule
+    cracked = plainly_cracks(tables, body, pours, pour_of, structure)
     return Problem(case, tables, body, pours, pour_of, joints, *parts, cracked)
 
 

@@ -11,6 +11,7 @@ UNSTRESSED_CHORD_ERROR = 0.16  # K: the same without mechanics, while the weathe
 EXISTING_WEIGHT = 1 / 3  # on the errors in ground and old concrete, which are not judged
 HYDRATION_SCALE = 20.0  # K: a unit of hydration is watched like this change of temperature
 AGE_GROWTH = 0.2  # of equivalent age in one step
+LATE_GROWTH = 0.4  # or of what is beyond 28 days
 SETTING_GROWTH = 0.08  # the same while some of a pour is setting
 EVENT_GROWTH = 0.4  # of the time since a sudden load, whose creep is fastest at first
 EVENT_SPAN = 5 * HOUR  # early on, its geometric mean with that time if more, up to twice that time
@@ -41,7 +42,7 @@ def hourly_chord_error(mechanics: bool, is_cosine: bool) -> float:
 
 def ageing_gain(age: Array, setting_age: Array | float | None) -> Array:
     """How much equivalent age a step may add. Without mechanics, no `setting_age` matters."""
-    gain = AGE_GROWTH * np.maximum(age, 0.2 * DAY)
+    gain = np.maximum(AGE_GROWTH * np.maximum(age, 0.2 * DAY), LATE_GROWTH * (age - 28 * DAY))
     if setting_age is None:
         return gain
     if not (young := age < 1.2 * setting_age).any():

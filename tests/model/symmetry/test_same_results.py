@@ -9,6 +9,7 @@ import json
 import re
 import signal
 import sys
+from pathlib import Path
 from unittest import mock
 
 import h5py
@@ -202,6 +203,15 @@ def test_a_wall_that_will_plainly_crack_starts_on_the_whole_and_resumes(tmp_path
     assert "starts again" not in caplog.text
     free = cap(changes | {"supports": [{"on": "base", "fix": "z"}]})
     assert curefem.run(free).summary["run"]["mirror_planes"] == {"x": 0, "y": 0}
+
+
+def test_a_slab_that_its_load_will_plainly_crack_starts_on_the_whole(caplog):
+    """w L² / 24 is 25 kN m/m, against 17 that crack it. Under its own weight it is 7.5."""
+    case = curefem.load(Path(__file__).parents[3] / "studies/cracked-slab/case.toml")
+    assert curefem.run(case).summary["first_crack"]["time_d"] == 29
+    assert "starts again" not in caplog.text
+    light = curefem.run(case.replace({"loads.0.pressure": "0.1 kPa"})).summary
+    assert light["run"]["mirror_planes"] == {"x": 0, "y": 0}
 
 
 @pytest.mark.parametrize("day", [0.25, 1.5], ids=["before it cracks", "after"])

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from curefem.constants import Array
+from curefem.fem.matrix_free import Reals
 from curefem.fem.parallel import Numbering, reduced
 
 MEMORY = 6
@@ -15,12 +16,13 @@ _FLATTER = 0.6  # a step is good once the slope along it has fallen to this shar
 class LBFGS:
     """Search directions and a line search, on vectors that are summed over the ranks.
 
-    `inverse` is the initial inverse Hessian. The stored pairs are kept when the energy changes.
+    `inverse` is the initial inverse Hessian. The pairs are stored in single precision, and are kept when the
+    energy changes.
     """
 
     def __init__(self, numbering: Numbering, width: int, inverse: Callable[[Array], Array]) -> None:
         self._comm, self._owned, self._inverse = numbering.comm, numbering.owned * width, inverse
-        self._steps, self._changes = np.empty((2, MEMORY, numbering.size * width))
+        self._steps, self._changes = np.empty((2, MEMORY, numbering.size * width), np.float32)
         self._rows: list[int] = []  # of the pairs, from the oldest on
         self._works = np.zeros((MEMORY, MEMORY))  # by row: a step times its own change, or a later one
 
@@ -34,11 +36,10 @@ class LBFGS:
         steps, changes, place = self._steps[: len(rows)], self._changes[: len(rows)], np.argsort(rows)
         works = np.triu(self._works[np.ix_(rows, rows)])
         amounts = solve_triangular(works, self._dots(steps, gradient)[rows], check_finite=False)
-        found = self._inverse(gradient - amounts[place] @ changes)
+        found = self._inverse(gradient - amounts[place].astype(np.float32) @ changes)
         left = works.diagonal() * amounts - self._dots(changes, found)[rows]
-        direction = -solve_triangular(works, left, trans="T", check_finite=False)[place] @ steps
-        direction -= found
-        return direction
+        amounts = -solve_triangular(works, left, trans="T", check_finite=False)
+        return amounts[place].astype(np.float32) @ steps - found
 
     def line_search(
         self, place: Array, gradient: Array, direction: Array, at: Callable[[Array], Array]
@@ -65,5 +66,7 @@ class LBFGS:
             self._works[:count, row] = self._dots(self._steps[:count], self._changes[row])
         return reached, found
 
-    def _dots(self, rows: Array, vector: Array) -> Array:
-        return reduced(self._comm, rows[:, : self._owned] @ vector[: self._owned])
+    def _dots(self, rows: Reals, vector: Reals) -> Array:
+        return reduced(
+            self._comm, rows[:, : self._owned] @ vector[: self._owned].astype(np.float32, copy=False)
+        )

@@ -53,7 +53,7 @@ class Preconditioner:
         if self.method.smoothed:
             self._coarse = CoarseSpace(domain, nodal=self.method.algebraic)
             self._numbering = self._coarse.numbering
-            self._links = self._links and self._links.on(self._numbering, self._to_fine(self._coarse))
+            self._links = self._links and self._links.on(self._numbering, self._to_fine)
         shared = np.count_nonzero(shared_nodes(self._numbering)[: self._numbering.owned])
         border = cells.width * domain.comm.allreduce(shared) + (links.count if links else 0)
         self._is_dissected = not self.method.algebraic and border <= LARGEST_BORDER
@@ -72,7 +72,7 @@ class Preconditioner:
             others, root = approximation.others, approximation.root
             others = others if approximation.grounds is None else others + approximation.grounds
             if coarse and (others.nnz or root is not None):
-                functions = sparse.diags_array(1.0 - pinned) @ self._to_fine(coarse)
+                functions = sparse.diags_array(1.0 - pinned) @ self._to_fine
                 others, root = (
                     functions.T.tocsr() @ (others @ functions),
                     None if root is None else root @ functions,
@@ -119,8 +119,10 @@ class Preconditioner:
             numbering, Inverse(numbering, width, local, held, rows, modes), measures, springs
         )
 
-    def _to_fine(self, coarse: CoarseSpace) -> sparse.csr_array:
-        return sparse.kron(coarse.to_fine, sparse.eye_array(self._cells.width), "csr")
+    @cached_property
+    def _to_fine(self) -> sparse.csr_array:
+        assert self._coarse is not None
+        return sparse.kron(self._coarse.to_fine, sparse.eye_array(self._cells.width), "csr")
 
 
 def low_energy_modes(domain: Domain, width: int, nodes: Indices) -> Array:

@@ -32,7 +32,7 @@ class System:
     approximate_matrix: Callable[[], PreconditionerMatrix]  # definite, and useful for many steps
     pinned: Mask  # unknowns that stay zero
     usual_iterations: int = 1  # what a fresh factor of `approximate_matrix` would take
-    is_typical: bool = True  # whether its iterations tell what later systems will take
+    is_typical: bool = True  # whether its iterations tell how well the preconditioner suits later systems
     exact_matrix: Callable[[], PreconditionerMatrix] | None = None  # the operator itself, if that differs
     springs: Array = field(default_factory=lambda: np.zeros(0))  # of the links, which those two leave out
     # The operator's diagonal, summed over the ranks, if that alone is preconditioner enough; and the operator
@@ -123,7 +123,8 @@ class MatrixFreeSolver:
             excess = self._ksp.getIterationNumber() - system.usual_iterations
             if fresh and (self.method.smoothed or self.method.algebraic):  # a cycle is never exact
                 self._inexact = min(max(excess, 1), _MOST_INEXACT) if system.is_typical else _USUAL_INEXACT
-            self._extra_iterations = max(0, self._extra_iterations + excess - self._inexact)
+            if system.is_typical:
+                self._extra_iterations = max(0, self._extra_iterations + excess - self._inexact)
         else:
             self._renew(system.exact_matrix or system.approximate_matrix, system)
             if not self._iterate(system, tolerances, LAST_RESORT):

@@ -10,7 +10,7 @@ from curefem.case.schema import Tables
 from curefem.constants import DAY, Array
 from curefem.errors import BeyondSymmetry, InputError, SolveError
 from curefem.fem.domain import Domain
-from curefem.fem.parallel import largest, reduced
+from curefem.fem.parallel import reduced
 from curefem.model.events import Fired
 from curefem.model.problem import Problem
 from curefem.physics.base import Physics, Step
@@ -34,6 +34,10 @@ from curefem.physics.mechanics.surface_points import SurfacePoints
 TOLERANCE = 1e-3  # of a step's displacement
 AUTOMATIC_SLACK = 5.0  # on that, for automatic steps, whose own error is larger; a sudden event has none
 PREDICTOR_TOLERANCE = 0.2  # for what is only the start of a search with cracks
+_NEGLIGIBLE, _SLIGHT = (
+    1e-6,
+    1e-3,
+)  # of the energy in the body: a step counts as no less; the second with slack
 _BLOCK_TRIALS = 12  # after these, props change one at a time, which cannot cycle
 
 type LinearSolve = Callable[[TangentSystem, Array], Array]
@@ -141,7 +145,8 @@ class Equilibrium(Physics[Mechanical]):
             held, stored = kernels.held(old.concrete.stress, response.free_strain, *weights)
             inner = self._inner_force(held, old.steel - bond.modulus * bond.free_strain, old.springs)
             tolerance = PREDICTOR_TOLERANCE if cracks and not contact else self._tolerance(step)
-            linear = functools.partial(self._increments.solve, stored=stored, tolerance=tolerance)
+            floor = stored * (_NEGLIGIBLE if tolerance <= TOLERANCE else _SLIGHT)
+            linear = functools.partial(self._increments.solve, floor=floor, tolerance=tolerance)
             balance = functools.partial(
                 self._balance, tangent, contact, prop_state, loads, inner, linear, time
             )
@@ -161,7 +166,7 @@ class Equilibrium(Physics[Mechanical]):
         opened = cracks.strain - (old.cracks.strain if old.cracks else 0) if cracks else None
         concrete = self._material.update(old.concrete, response, strain, opened)
         steel = self.steel.stress_after(old.steel, bond, increment)
-        if not np.isfinite(largest(domain.comm, np.array(np.vdot(concrete.stress, concrete.stress)))):
+        if not np.isfinite(reduced(domain.comm, np.vdot(concrete.stress, concrete.stress))):
             raise SolveError(f"The stress at {time / DAY:.4g} d is not finite.")
         section = old.section
         if self.section and section:

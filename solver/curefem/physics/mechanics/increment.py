@@ -134,10 +134,10 @@ class IncrementSolver:
     def operator(self, tangent: Tangent, props: Array, motions: FreeMotions) -> TangentSystem:
         return TangentSystem(self._domain, self.solver, tangent, self._links, props, motions)
 
-    def solve(self, operator: TangentSystem, residual: Array, stored: float, tolerance: float) -> Array:
+    def solve(self, operator: TangentSystem, residual: Array, floor: float, tolerance: float) -> Array:
         """The increment that balances a `residual` force, to a `tolerance` in the energy norm.
 
-        `stored` is this rank's part of the energy in the body, beside which a step may be negligible.
+        A step counts as having at least the energy `floor`, of which each rank gives its part.
         """
         tangent, props, motions = operator.tangent, operator.props, operator.motions
         nodes, structure, response = self._domain.nodes, tangent.structure, tangent.response
@@ -163,13 +163,13 @@ class IncrementSolver:
             load[: 3 * nodes.owned],
             (response.set_points[structure.cells] < response.share.shape[1]).sum(),
         )
-        norm, stored, unset = reduced(nodes.comm, np.array([owned @ owned, stored, unset]))
+        norm, floor, unset = reduced(nodes.comm, np.array([owned @ owned, floor, unset]))
         if not np.isfinite(norm):
             raise SolveError("The forces are not finite: a material law gave no value.")
         with timed("first guess"):
             guess, force, energy = self._guess.guess(load, operator.add)
-        # While concrete sets, the factor is that of the body as if all had set. Holes cost conjugate
-        # gradients only a few iterations, so that one factor outlasts the moving front.
+        # The factor is that of the body as if all had set and hardened. Holes cost conjugate gradients only
+        # some iterations, so that one factor outlasts the moving front and the first days' growth.
         system = System(
             operator.apply,
             lambda: matrix(
@@ -178,7 +178,7 @@ class IncrementSolver:
                 self._steel.stiffness_in(structure.cells),
             ),
             structure.pinned,
-            usual_iterations=30 if unset else 2,
+            usual_iterations=2,
             is_typical=not unset,
             exact_matrix=lambda: matrix(
                 tangent.presence * response.modulus, tangent.assembled, tangent.steel
@@ -186,7 +186,7 @@ class IncrementSolver:
             springs=props,
         )
         tolerances = Tolerances(
-            1e-8 * np.sqrt(norm), 10 * tolerance * np.sqrt(norm), tolerance**2, energy + 1e-6 * stored
+            1e-8 * np.sqrt(norm), 10 * tolerance * np.sqrt(norm), tolerance**2, energy + floor
         )
         rest = operator.projected(residual - force)
         found = guess + self.solver.solve(system, rest, tolerances)

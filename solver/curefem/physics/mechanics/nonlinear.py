@@ -102,7 +102,7 @@ class NonlinearStep:
         place: Array,
     ) -> Array | None:
         change, stiffness, cracks = self._change, self._stiffness, self._cracks
-        held = change.before + share * (change.held - change.before)
+        held = change.held if share == 1 else change.before + share * (change.held - change.before)
         load, base = share * residual + stiffness.force(held), held + cracks.shut
 
         strain = rest = np.zeros(0)

@@ -4,17 +4,48 @@ import math
 
 import numpy as np
 
+from curefem.case.schema import Tables
 from curefem.constants import DAY, Indices
 from curefem.mesh.topology import OUTSIDE, Mesh
 from curefem.model.events import Pour
+from curefem.model.structural.floors import Floor
 from curefem.model.structural.model import StructuralModel
 
 _HALF_KEPT = 0.4  # m: a pour whose volume over its area is this reaches about half of its adiabatic rise
 _RESTRAINT = 0.5  # along a joint with hardened concrete, with the relief by creep
 _LONG = 8.0  # times that size: a shorter joint restrains little
+_IN_A_BAY, _OVER_A_COLUMN = 1 / 24, 1 / 10  # of w L²: the least that a floor's largest moment can be
 
 
-def plainly_cracks(body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel) -> bool:
+def plainly_cracks(
+    tables: Tables, body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel
+) -> bool:
+    if not (tables.analysis.cracking and tables.analysis.mechanics):
+        return False
+    floors = [floor for floor in structure.floors if floor.layout]
+    return any(_is_overloaded(tables, floor, pours, structure) for floor in floors) or (
+        tables.analysis.heat and _is_restrained(body, pours, pour_of, structure)
+    )
+
+
+def _is_overloaded(tables: Tables, floor: Floor, pours: list[Pour], structure: StructuralModel) -> bool:
+    """Whether its weight and its lasting loads bend it beyond cracking, once its props are out."""
+    if any(prop.floor is floor and prop.window.until is None for prop in structure.props):
+        return False
+    layout = floor.plan
+    pour = max(pours, key=lambda each: np.count_nonzero(floor.cells[each.cells]))
+    load = tables.gravity * pour.concrete.unit_weight * layout.thickness + sum(
+        each.pressure
+        for each in structure.pressures
+        if each.pour == pour.index and not each.on_patch and each.window.until is None
+    )
+    span = min(np.diff(axes).max() for axes in layout.axes)
+    is_flat = layout.columns and not (layout.beam or layout.walls or layout.heads)
+    moment = load * span**2 * (_OVER_A_COLUMN if is_flat else _IN_A_BAY)
+    return bool(moment > pour.concrete.hardening.fctm * layout.thickness**2 / 6)
+
+
+def _is_restrained(body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel) -> bool:
     """Whether a long joint or a clamped face restrains more of a pour's cooling than it bears."""
     faces = body.faces
     clamped = np.zeros(len(faces.cell), dtype=bool)
