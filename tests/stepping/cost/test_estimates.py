@@ -64,7 +64,7 @@ def test_automatic_steps_are_foretold_within_a_factor_of_one_and_a_half(case):
 @pytest.mark.parametrize("mechanics", [True, False])
 @pytest.mark.parametrize("cells", [12, 40])
 def test_time_grows_with_the_steps_and_memory_does_not(cells, mechanics):
-    case = cap({"mesh.divisions": [cells] * 3, "analysis.mechanics": mechanics, "time.end": "100 d"})
+    case = cap({"mesh.divisions": [cells] * 3, "analysis.mechanics": mechanics, "time.end": "300 d"})
     few, more, many = (cost_of(work(case.replace({"time.steps": steps(f"{h} h")}))) for h in (2, 1, 0.2))
     assert (many.seconds - few.seconds) / (more.seconds - few.seconds) == pytest.approx(9, rel=0.01)
     assert 5 < many.seconds / few.seconds <= 10

@@ -211,7 +211,7 @@ class CrackStep:
             flat, points = self._sites.flat, self._sites.points
             self._strength[flat] = self._limit[points] = self._whole[points]
         new = cracking.sites(np.flatnonzero((self._openings > 0) & self._is_new), self._frames)
-        sites = self._sites = Sites(*map(np.concatenate, zip(self._old_sites, new, strict=True)))
+        sites = self._sites = Sites._make(map(np.concatenate, zip(self._old_sites, new, strict=True)))
         flat, points, steel, whole = sites.flat, sites.points, sites.steel, self._whole[sites.points]
         self._mean = cracking.band_strains(sites, self._strains)
         self._peak = np.maximum(old.peak.ravel()[flat], self._mean)

@@ -159,14 +159,14 @@ class Equilibrium(Physics[Mechanical]):
                     raise BeyondSymmetry
                 nonlinear = self._nonlinear_step(self._cracking, old, tangent, held, bond, time)
                 increment, cracks = balance(nonlinear), nonlinear.reached
-            strain = self._increments.keep(increment)
+            strain = self._increments.keep(increment, is_linear=cracks is None or contact is not None)
             touching = contact.reached(increment) if contact else touching
             if any(matrix.nnz for matrix in step_springs):
                 springs = springs + np.array([matrix @ increment for matrix in step_springs])
         opened = cracks.strain - (old.cracks.strain if old.cracks else 0) if cracks else None
         concrete = self._material.update(old.concrete, response, strain, opened)
         steel = self.steel.stress_after(old.steel, bond, increment)
-        if not np.isfinite(reduced(domain.comm, np.vdot(concrete.stress, concrete.stress))):
+        if not np.isfinite(reduced(domain.comm, np.array(np.vdot(concrete.stress, concrete.stress)))):
             raise SolveError(f"The stress at {time / DAY:.4g} d is not finite.")
         section = old.section
         if self.section and section:

@@ -197,9 +197,12 @@ class IncrementSolver:
         )
         return operator.without_drift(found)
 
-    def keep(self, increment: Array) -> Array:
-        """Remember a step's displacement for later guesses, and give its strain."""
-        self._guess.add(increment)
+    def keep(self, increment: Array, is_linear: bool) -> Array:
+        """Give a step's strain. Later guesses draw on it, unless it is mostly the movement of cracks."""
+        if is_linear:
+            self._guess.add(increment)
+        else:
+            self._guess.clear()
         return self.stiffness.strain(increment)
 
 
