@@ -25,7 +25,7 @@ from curefem.physics.mechanics.loading import Loading, Loads
 from curefem.physics.mechanics.material import Material, Response, share_after_setting
 from curefem.physics.mechanics.nonlinear import NonlinearStep, StepLoading
 from curefem.physics.mechanics.reactions import FixedReactions
-from curefem.physics.mechanics.shoring import PropState, Shoring
+from curefem.physics.mechanics.shoring import PropState, Seating, Shoring
 from curefem.physics.mechanics.state import Mechanical
 from curefem.physics.mechanics.steel import Steel, SteelStep
 from curefem.physics.mechanics.structure import Structure
@@ -38,7 +38,7 @@ _NEGLIGIBLE, _SLIGHT = (
     1e-6,
     1e-3,
 )  # of the energy in the body: a step counts as no less; the second with slack
-_BLOCK_TRIALS = 12  # after these, props change one at a time, which cannot cycle
+_MOST_TRIALS = 40  # of which props bear, and four more for each prop
 
 type LinearSolve = Callable[[TangentSystem, Array], Array]
 
@@ -260,9 +260,9 @@ class Equilibrium(Physics[Mechanical]):
     ) -> Array:
         """The step's displacement, with props lifting off and bearing again until none would change."""
         links, free = self._shoring.links, tangent.structure.motions
-        bearing = prop_state.squeeze >= 0
-        for trial in range(_BLOCK_TRIALS + 4 * links.count):
-            stiffness = bearing * prop_state.stiffness
+        seating = Seating(prop_state)
+        for trial in range(_MOST_TRIALS + 4 * links.count):
+            stiffness = (bearing := seating.bearing) * prop_state.stiffness
             motions = (
                 free.restrained(links.measure(free.modes)[stiffness > 0])
                 if links.count and free.count
@@ -271,7 +271,7 @@ class Equilibrium(Physics[Mechanical]):
             outer = loads.force + self._shoring.force(prop_state, bearing)
             if motions.count and (motion := motions.driven_by(self._domain.nodes.scatter_reverse(outer, 3))):
                 if trial == 0 and not bearing.all():  # a prop that has lifted off may yet catch it
-                    bearing = np.ones_like(bearing)
+                    seating.bearing = np.ones_like(bearing)
                     continue
                 holders = "supports and props" if links.count else "supports"
                 acting = f"{' and '.join(loads.labels)}, at {time / DAY:.3g} d"
@@ -279,10 +279,8 @@ class Equilibrium(Physics[Mechanical]):
                 raise InputError(cause, "Add a support that resists it, or balance the load.")
             system = functools.partial(self._increments.operator, props=stiffness, motions=motions)
             increment = self._increment(system, tangent, contact, outer - inner, linear, time, nonlinear)
-            settled = prop_state.settle(bearing, links.measure(increment), trial >= _BLOCK_TRIALS)
-            if np.array_equal(settled, bearing):
+            if seating.settles(links.measure(increment)):
                 return increment
-            bearing = settled
         raise SolveError(f"At {time / DAY:.4g} d, the props keep lifting off and bearing again.")
 
     def _increment(

@@ -16,6 +16,7 @@ from curefem.model.structural.props import Prop
 from curefem.physics.base import Step
 
 _TOUCH = 1e-4  # a force under this share of the largest neither lifts a prop off nor seats it
+_ROUGHEST_TOUCH = 1e-2  # and that share grows no further than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +27,31 @@ class PropState:
     squeeze: Array  # the force that each would have if it could pull; negative across a gap
     stiffness: Array  # zero for one that is out, is just going in, or is under fresh concrete
 
-    def settle(self, bearing: Mask, shortening: Array, one_at_a_time: bool) -> Mask:
-        """Which props should bear, after a trial with those `bearing`."""
-        squeeze = self.squeeze + self.stiffness * shortening
-        wrong = np.where(bearing, -squeeze, squeeze) - _TOUCH * np.abs(squeeze).max(initial=0) - 1e-3
-        flips = wrong > 0
-        return bearing ^ (flips & (np.cumsum(flips) == 1) if one_at_a_time else flips)
+
+class Seating:
+    """The search for the props that are `bearing`.
+
+    All that are wrong change at once, until that comes round to an earlier set. They then change one at a
+    time, which cannot cycle if the solves are exact. If it does, a force is within their error of zero.
+    """
+
+    def __init__(self, state: PropState) -> None:
+        self._state, self.bearing = state, state.squeeze >= 0
+        self._touch, self._singly = _TOUCH, False
+        self._seen: set[bytes] = set()
+
+    def settles(self, shortening: Array) -> bool:
+        """Whether a trial with those `bearing` bears them out. If not, it changes them."""
+        if self.bearing.tobytes() in self._seen:
+            self._touch = min(4 * self._touch, _ROUGHEST_TOUCH) if self._singly else self._touch
+            self._singly, self._seen = True, set()
+        self._seen.add(self.bearing.tobytes())
+        squeeze = self._state.squeeze + self._state.stiffness * shortening
+        flips = (
+            np.where(self.bearing, -squeeze, squeeze) > self._touch * np.abs(squeeze).max(initial=0) + 1e-3
+        )
+        self.bearing = self.bearing ^ (flips & (np.cumsum(flips) == 1) if self._singly else flips)
+        return not flips.any()
 
 
 class Shoring:
