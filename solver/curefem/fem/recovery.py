@@ -109,7 +109,9 @@ class Recovery:
         """From (cells, points, components) to (region nodes, components). Only these `pours` have any."""
         starts = range(0, values.shape[2], _TOGETHER)
         parts = [self._fitted(np.ascontiguousarray(values), pours, i) for i in starts]
-        return self._domain.region_nodes.scatter_reverse(np.concatenate(parts, axis=1), values.shape[2])
+        found = np.concatenate(parts, axis=1)
+        self._domain.region_nodes.scatter_reverse_in_place(found, values.shape[2])
+        return found
 
     def _fitted(self, values: Array, pours: Mask, first: int) -> Array:
         components, live = first + np.arange(_TOGETHER), pours[self._patch_pours].astype(np.int32)

@@ -166,7 +166,9 @@ class Equilibrium(Physics[Mechanical]):
         opened = cracks.strain - (old.cracks.strain if old.cracks else 0) if cracks else None
         concrete = self._material.update(old.concrete, response, strain, opened)
         steel = self.steel.stress_after(old.steel, bond, increment)
-        if not np.isfinite(reduced(domain.comm, np.array(np.vdot(concrete.stress, concrete.stress)))):
+        size = np.array(np.vdot(concrete.stress, concrete.stress))
+        surface = self.surface.advance(old.surface, region_temperature, region_age, swelling, increment, step)
+        if not np.isfinite(reduced(domain.comm, size)):
             raise SolveError(f"The stress at {time / DAY:.4g} d is not finite.")
         section = old.section
         if self.section and section:
@@ -175,9 +177,7 @@ class Equilibrium(Physics[Mechanical]):
         return Mechanical(
             time=time,
             concrete=concrete,
-            surface=self.surface.advance(
-                old.surface, region_temperature, region_age, swelling, increment, step
-            ),
+            surface=surface,
             region_temperature=region_temperature,
             region_age=region_age,
             displacement=old.displacement

@@ -158,6 +158,8 @@ class IncrementSolver:
                 )
             return PreconditionerMatrix(*weights, others, steel.root() if steel.live.any() else None, grounds)
 
+        with timed("first guess"):  # before the ranks next wait for one another
+            self._guess.weigh(operator.add)
         load = operator.projected(residual)
         owned, unset = (
             load[: 3 * nodes.owned],
@@ -167,7 +169,7 @@ class IncrementSolver:
         if not np.isfinite(norm):
             raise SolveError("The forces are not finite: a material law gave no value.")
         with timed("first guess"):
-            guess, force, energy = self._guess.guess(load, operator.add)
+            guess, force, energy = self._guess.guess(load)
         # The factor is that of the body as if all had set and hardened. Holes cost conjugate gradients only
         # some iterations, so that one factor outlasts the moving front and the first days' growth.
         system = System(

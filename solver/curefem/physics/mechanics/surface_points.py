@@ -54,12 +54,13 @@ class SurfacePoints:
     ) -> Points:
         """`increment` is the step's displacement. The other arrays are by region node."""
         strain = (self._slopes @ increment.reshape(-1, 3)).reshape(-1, 9) @ _SYMMETRIC * self._even
+        own = self.region_nodes[:, None]
+        response = self._material.respond(old, temperature[own], age[own], imposed[own], step)
         if self._domain.comm.size > 1:
             parts = np.zeros((self._domain.region_nodes.size, 6))
             parts[self.region_nodes] = strain
-            strain = self._domain.region_nodes.scatter_reverse(parts, 6)[self.region_nodes]
-        own = self.region_nodes[:, None]
-        response = self._material.respond(old, temperature[own], age[own], imposed[own], step)
+            self._domain.region_nodes.scatter_reverse_in_place(parts, 6)
+            strain = parts[self.region_nodes]
         elastic = np.einsum("si,sij->sj", strain - response.free_strain[:, 0], self._flatten)
         poisson = response.poisson[:, 0]
         thinning = np.where(self._on_a_face, poisson / (1 - poisson), poisson)
