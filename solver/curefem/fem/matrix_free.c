@@ -82,7 +82,12 @@ static void to_nodes(const real *table, Field f, Nodal u) {
 }
 #endif
 
-INLINE void ask_for_next(const int *nodes, long b) { ask_for(nodes + (b + 2) * NODES * LANES, sizeof(int[NODES][LANES])); }
+/* Displacements in double precision outgrow the cache, so the next batch's are asked for too. */
+INLINE void ask_for_next(const int *nodes, long b, long batches, const real *values) {
+    ask_for(nodes + (b + 2) * NODES * LANES, sizeof(int[NODES][LANES]));
+    if (WIDTH > 1 && sizeof(real) == 8 && b + 1 < batches)
+        EACH(i, NODES * LANES) __builtin_prefetch(values + (long)WIDTH * nodes[(b + 1) * NODES * LANES + i]);
+}
 
 #if defined __AVX512VL__ && !defined __clang__ && VECTOR == 64 && WIDTH == 3
 /* A node's three numbers move as one. Four vectors of such nodes are transposed, in blocks of 4 x 4. */
@@ -206,8 +211,8 @@ void apply(long batches, const int *live, const real *table, const vec *inverse,
     EACH(b, batches) if (live[b]) {
         Nodal u;
         ask_for(weights + b * POINTS * 2, POINTS * 2 * VECTOR);
-        ask_for_next(sources, b);
-        ask_for_next(nodes, b);
+        ask_for_next(sources, b, batches, x);
+        ask_for_next(nodes, b, batches, y);
         gather(sources + b * NODES * LANES, x, u);
         multiply(table, inverse, shape, b, weights, first, second, u);
         scatter(nodes + b * NODES * LANES, u, y);
@@ -279,7 +284,7 @@ void strain(long cells, const real *table, const vec *inverse, long shape, const
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
-        ask_for_next(nodes, b);
+        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, x);
         gather(nodes + b * NODES * LANES, x, u);
         to_points(table, u, f);
         EACH(q, POINTS) {
@@ -302,7 +307,7 @@ void force(long cells, const real *table, const vec *inverse, long shape, const 
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
-        ask_for_next(nodes, b);
+        ask_for_next(nodes, b, (cells + LANES - 1) / LANES, y);
         EACH(q, POINTS) {
             vec s[3][3], t[6] = {0};
             ask_for(tensors + ((b + 1) * POINTS + q) * LANES * 6, 6 * VECTOR);
