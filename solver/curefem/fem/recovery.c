@@ -86,22 +86,6 @@ void factorise(long patches, double *normal, double *conditions) {
     }
 }
 
-/* From the `count` values at each of a cell's `points`, `width` of them from the `first` on. */
-void sample(long cells, const int *live, long points, const double *weights, long count, long first, long width,
-            const double *values, double *restrict samples) {
-    EACH(c, cells) {
-        Values sums[SAMPLES] = {0};
-        EACH(q, live[c] ? points : 0) {
-            union { Values values; double plain[8]; } own;
-            const double *from = values + (c * points + q) * count + first;
-            ask_for(from + 2 * points * count, 1);
-            EACH(i, 8) own.plain[i] = i < width ? from[i] : 0;
-            FEW(s, SAMPLES) ADD(sums[s], weights[s * points + q], own.values);
-        }
-        FEW(s, SAMPLES) ((Values *)samples)[SAMPLES * c + s] = sums[s];
-    }
-}
-
 void find_moments(long pairs, const long *cells, const long *patches, const double *points,
                  const double *frames, const int *live, const double *samples,
                  double *restrict moments) {

@@ -12,6 +12,7 @@ from pathlib import Path
 import basix
 import numpy as np
 
+from curefem.arrays import as_run
 from curefem.constants import Array, Indices, Mask
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
@@ -41,7 +42,7 @@ class Recovery:
         element, linear = domain.element, Element(domain.element.shape, 1)
         quadratic = element.degree == 2
         samples = basix.make_quadrature(element.cell_type, 2)[0] if quadratic else element.centre[None]
-        self._to_samples = np.ascontiguousarray(point_basis(domain, samples))
+        self._to_samples = point_basis(domain, samples)
         powers = _powers(_patch_degree(domain.body) if quadratic else 1)
         self._width, count = len(powers), len(samples)
         self._loops = library(
@@ -108,17 +109,16 @@ class Recovery:
     def __call__(self, values: Array, pours: Mask) -> Array:
         """From (cells, points, components) to (region nodes, components). Only these `pours` have any."""
         starts = range(0, values.shape[2], _TOGETHER)
-        parts = [self._fitted(np.ascontiguousarray(values), pours, i) for i in starts]
+        parts = [self._fitted(values[:, :, i : i + _TOGETHER], pours, i) for i in starts]
         found = np.concatenate(parts, axis=1)
         self._domain.region_nodes.scatter_reverse_in_place(found, values.shape[2])
         return found
 
     def _fitted(self, values: Array, pours: Mask, first: int) -> Array:
         components, live = first + np.arange(_TOGETHER), pours[self._patch_pours].astype(np.int32)
-        (cells, size, count), cast = values.shape, pours[self._domain.pour_of].astype(np.int32)
-        width, samples = min(count - first, _TOGETHER), np.empty((cells, len(self._to_samples), _TOGETHER))
-        self._loops.sample(cells, cast, size, self._to_samples, count, first, width, values, samples)
-        moments = self._moments
+        cells = as_run(np.flatnonzero(pours[self._domain.pour_of]))
+        samples, moments = np.zeros((len(values), len(self._to_samples), _TOGETHER)), self._moments
+        samples[cells, :, : values.shape[2]] = self._to_samples @ values[cells]
         self._loops.find_moments(*self._pairs, live, samples, moments)
         self._patches.scatter_reverse_in_place(moments, moments.shape[1])
         self._of_patches.clear_moments(moments.reshape(-1, self._width, _TOGETHER), components)
@@ -127,7 +127,7 @@ class Recovery:
             len(moments), self._factors, self._frames, live, moments, *self._blend, points, result
         )
         self._of_region_nodes.clear_moments(result[:, None], components)
-        return result[:, :width]
+        return result[:, : values.shape[2]]
 
 
 def _powers(degree: int) -> list[tuple[int, ...]]:

@@ -128,7 +128,7 @@ class Conduction(Maturing):
         span = step.theta * start.duration
         diagonal, own_total = stage.diagonals[0] + span * stage.diagonals[1], [1, span] @ stage.totals
         before, owned = old.temperature, slice(domain.nodes.owned)
-        temperature = self._surfaces.hold(start.predicted(old, step, self._swings), step)
+        temperature = self._surfaces.hold(start.predicted(old, step), step)
         hydration = None
         for attempt in range(MOST_PASSES):
             new, imbalance, through_faces = self._trial(stage, old, start, temperature, step, cast)
@@ -158,7 +158,8 @@ class Conduction(Maturing):
                 new = replace(new, temperature=temperature, trend=trend, lost=old.lost + float(lost))
                 warmed = (temperature - before).take(domain.parent_node) + (new.warming - old.warming)
                 warmed -= self._rise * (new.hydration - old.hydration)
-                return start.finished(old, self._with_water(old, new, step, start.duration), step, warmed)
+                new = self._with_water(old, new, step, start.duration)
+                return start.finished(old, new, step, warmed, self._swings)
             reduction = min(0.3 * self._tolerance / max(error, 1e-300), 0.1)
             exchange = stage.exchange - self._terms.derivative() if self._terms else stage.exchange
             system = _system(stage, span, exchange)

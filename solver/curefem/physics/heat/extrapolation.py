@@ -29,24 +29,25 @@ class Extrapolation:
     def warmed(self) -> Array | float:
         return self.share * self.last.warmed if self.last else 0.0
 
-    def predicted(self, old: Thermal, step: Step, swings: bool) -> Array:
-        """The temperature at the step's end. If the weather `swings`, a parabola is far nearer than a line.
-
-        Otherwise it gains little, and carries on more of what the last solves left.
-        """
-        if not swings or self.last is None or old.bend is None:
+    def predicted(self, old: Thermal, step: Step) -> Array:
+        """The temperature at the step's end: on a parabola if `old` has a `bend`, and else on a line."""
+        if self.last is None or old.bend is None:
             return old.temperature + step.length * old.trend
         return old.temperature + step.length * (old.trend + (step.length + self.last.length) / 2 * old.bend)
 
-    def finished(self, old: Thermal, new: Thermal, step: Step, warmed: Array) -> Thermal:
-        """`new`, with the flows of the extrapolated part, and with what the next step needs."""
+    def finished(self, old: Thermal, new: Thermal, step: Step, warmed: Array, swings: bool) -> Thermal:
+        """`new`, with the flows of the extrapolated part, and with what the next step needs.
+
+        It gets a `bend` only if the weather `swings`. Otherwise a parabola gains little, and carries on more
+        of what the last solves left.
+        """
         if self.last:
             new = new.with_flows(new.flows + self.share * self.last.flows)
         own, last = LastStep(step.length, warmed, new.flows - old.flows), self.last
         bend = None
         if last and step.length < _SLIVER * last.length:
             own = LastStep(last.length + own.length, last.warmed + own.warmed, last.flows + own.flows)
-        elif last:
+        elif last and swings:
             bend = (new.trend - old.trend) * (2 / (step.length + last.length))
         return replace(new, last_step=own if step.extrapolated else None, bend=bend)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from curefem.arrays import alike_rows
 from curefem.constants import Array, Indices, Mask
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
@@ -36,7 +37,7 @@ class BarStrain:
         self._unit_strain[self.order] = scales
         # In a grid, the bars cross most cells alike.
         keys = np.column_stack([samples.reference, along / scales[:, None]])
-        _, chosen, kind = np.unique((keys.round(10) + 0.0).view("V48").ravel(), True, True)
+        chosen, kind = alike_rows(keys, 10)
         self._kinds, keys = kind.astype(np.int32), keys[chosen]
         self._slopes, self._values = np.zeros((2, len(keys), -(-count // lanes) * lanes))
         for start in range(0, len(keys), _AT_ONCE):

@@ -34,10 +34,8 @@ from curefem.physics.mechanics.surface_points import SurfacePoints
 TOLERANCE = 1e-3  # of a step's displacement
 AUTOMATIC_SLACK = 5.0  # on that, for automatic steps, whose own error is larger; a sudden event has none
 PREDICTOR_TOLERANCE = 0.2  # for what is only the start of a search with cracks
-_NEGLIGIBLE, _SLIGHT = (
-    1e-6,
-    1e-3,
-)  # of the energy in the body: a step counts as no less; the second with slack
+_NEGLIGIBLE = 1e-6  # of the energy in the body: a step counts as having no less
+_SLIGHT = 1e-3  # the same for a step with a looser tolerance
 _MOST_TRIALS = 40  # of which props bear, and four more for each prop
 
 type LinearSolve = Callable[[TangentSystem, Array], Array]
@@ -129,7 +127,7 @@ class Equilibrium(Physics[Mechanical]):
         bond = self.steel.bond(
             response.set_points / age.shape[1], region_temperature - old.region_temperature
         )
-        increment, strain = np.zeros(3 * domain.nodes.size), response.free_strain
+        increment, strain = np.zeros(3 * domain.nodes.size), response.free_strain  # until something sets
         share, springs, cracks = np.zeros(domain.region_nodes.size), old.springs, old.cracks
         contact, touching = None, old.contact
         if structure := self._enter(response):

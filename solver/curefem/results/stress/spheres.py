@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 from scipy import sparse
 
+from curefem.arrays import alike_rows
 from curefem.constants import Array, Indices
 from curefem.fem.domain import Domain
 from curefem.fem.parallel import reduced
@@ -69,8 +70,7 @@ class Spheres:
         A grid repeats itself, so each placing is worked out once.
         """
         domain, hexahedron = self._domain, self._domain.element.shape == HEXAHEDRON
-        keys = np.ascontiguousarray(geometry.round(9) + 0.0).reshape(len(geometry), 3 * geometry.shape[1])
-        _, first, which = np.unique(keys.view(f"V{8 * keys.shape[1]}").ravel(), True, True)
+        first, which = alike_rows(geometry.reshape(len(geometry), 3 * geometry.shape[1]), 9)
         geometry, weights = geometry[first], np.zeros((len(first), len(domain.quadrature_points)))
         lengths = np.linalg.norm(
             geometry[:, [1, 2, 4] if hexahedron else [1, 2, 3]] - geometry[:, :1], axis=2
