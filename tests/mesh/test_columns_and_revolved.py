@@ -43,7 +43,7 @@ def test_long_cylinder_cools_as_bessels_series_says():
         terms = 2 * j0(roots * radius / 0.5) / (roots * j1(roots))
         expected = 10 + 40 * np.exp(-1e-6 * DAY * np.outer(days, (roots / 0.5) ** 2)) @ terms
         assert at(results, f"{name}.temperature_C", days) == pytest.approx(expected, abs=0.5)
-    assert len(results.summary["run"]["mirror_planes"]) == 2
+    assert results.summary["run"]["axisymmetric"]
 
 
 def test_revolved_cone_agrees_with_layered_tetrahedra_and_with_two_ranks(tmp_path):

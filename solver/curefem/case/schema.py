@@ -81,7 +81,7 @@ class Analysis(Table):
         "characteristic", "whether variable loads act in full, or times their psi2", only="mechanics"
     )
     cracking: Flag = key(False, "let the concrete crack", only="mechanics")
-    symmetry: Flag = key(True, "solve only a half or a quarter, where the rest is its mirror image")
+    symmetry: Flag = key(True, "solve only a half, a quarter or a section, where the rest is its image")
     merge_pours: Flag = key(True, "treat pours of one concrete that touch and are cast together as one")
 
     @model_validator(mode="after")

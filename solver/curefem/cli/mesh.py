@@ -78,7 +78,10 @@ def _of_case(
 
     try:
         if not isinstance(geometry, ImportedFile):
-            return build_mesh(tables, folder), []
+            if (body := build_mesh(tables, folder)).sectors:  # whose cells on the axis would not read back
+                whole = tables.analysis.model_copy(update={"symmetry": False})
+                body = build_mesh(tables.model_copy(update={"analysis": whole}), folder)
+            return body, []
         imported = read_case_file(tables, geometry, folder)
     except InputError as error:
         raise error.within(name) from None

@@ -18,8 +18,10 @@ from curefem.constants import Array, Indices
 from curefem.fem.layout import Layout, Rows, as_met
 from curefem.fem.parallel import Numbering
 from curefem.fem.partition import mesh_of, own_cells
+from curefem.fem.section import Section
 from curefem.mesh.reference import HEXAHEDRON, Element
-from curefem.mesh.symmetry import Symmetry
+from curefem.mesh.revolution import Revolution
+from curefem.mesh.symmetry import Reflection, Symmetry
 from curefem.mesh.topology import Mesh
 from curefem.model.joints import Joints
 
@@ -42,7 +44,7 @@ class Domain:
         symmetry: Symmetry | None = None,
     ) -> None:
         self.comm, self.body, self.element = comm, body, Element(body.element.shape, order)
-        self.symmetry = symmetry or Symmetry(body)
+        self.symmetry = symmetry or Reflection(body)
         self.original: Indices = own_cells(comm, body, pour_of, joints, np.flatnonzero(self.symmetry.solved))
         self.mesh = mesh_of(comm, body, self.original)
         self.mesh.topology.create_connectivity(2, 3)
@@ -61,6 +63,10 @@ class Domain:
         )
         self.node_points = np.zeros((self.nodes.size, 3))
         self.node_points[self.cell_nodes] = self.positions(self.element.nodes)
+
+        self.section = None
+        if isinstance(symmetry, Revolution):
+            self.section = Section(self.nodes, self.node_points, self.cell_nodes, self.element)
 
         keys = self.pour_of[:, None] * self.nodes.total + self.nodes.global_index[self.cell_nodes]
         self.region_nodes, self.cell_region_nodes = Numbering.from_keys(comm, keys)
@@ -127,6 +133,11 @@ class Domain:
         """This rank's part of the integral of each node's function times a `density` at the points."""
         parts = (density * self.point_volumes) @ self.shape_values
         return np.bincount(self.cell_nodes.ravel(), parts.ravel(), self.nodes.size).astype(float)
+
+    def summed(self, load: Array, width: int = 1) -> Array:
+        """The total of the ranks' parts of a nodal `load`, less any that a `section`'s cuts take."""
+        total = self.nodes.scatter_reverse(load, width)
+        return self.section.projected(total, width) if self.section else total
 
     def sides(self, faces: Indices) -> tuple[Indices, Indices]:
         """The local cell and its side, for those of the body's `faces` that are on this rank."""

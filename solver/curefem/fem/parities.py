@@ -7,14 +7,28 @@ odd. The doubling drops out of a fit, so it is enough to clear the odd sums.
 import numpy as np
 
 from curefem.constants import Array, Indices, Mask
-from curefem.mesh.symmetry import Symmetry, tensor_signs
+from curefem.fem import tensors
+from curefem.fem.domain import Domain
+from curefem.fem.section import meridian_frames
+
+_REVERSED = tensors.turning(np.eye(3) - 2 * np.eye(3) * np.eye(3)[:, None]).diagonal(0, 1, 2) < 0  # by axis
+
+
+def even_part(domain: Domain, region_nodes: Indices) -> Array:
+    """For each, the 6 × 6 matrix that leaves of a tensor what the mirror planes there do not cancel."""
+    points = domain.region_node_points[region_nodes]
+    kept = np.eye(6) * ~(domain.symmetry.on_planes(points) @ _REVERSED)[:, None]
+    if not domain.section:
+        return kept
+    frames = meridian_frames(points)
+    return kept @ tensors.turning(frames.mT) * ~_REVERSED[1] @ tensors.turning(frames)
 
 
 class Parities:
-    """For polynomials around these `origins`, whose terms have these `powers` of x, y and z."""
+    """For polynomials whose terms have these `powers` of x, y and z, around origins on these `planes`."""
 
-    def __init__(self, symmetry: Symmetry, origins: Array, powers: Indices) -> None:
-        planes, self._odd = symmetry.on_planes(origins), powers % 2 == 1
+    def __init__(self, planes: Mask, powers: Indices) -> None:
+        self._odd = powers % 2 == 1
         self._rows = [(axis, np.flatnonzero(planes[:, axis])) for axis in range(3) if planes[:, axis].any()]
 
     def clear_products(self, sums: Array, first: Indices, second: Indices) -> None:
@@ -30,4 +44,4 @@ class Parities:
 
 def _changes_sign(components: Indices, axis: int) -> Mask:
     """Two tensors come first, and then scalars."""
-    return (tensor_signs(1.0 - 2 * np.eye(3)[axis]) < 0)[components % 6] & (components < 12)
+    return _REVERSED[axis, components % 6] & (components < 12)

@@ -2,8 +2,9 @@
 
 This is superconvergent patch recovery (Zienkiewicz and Zhu). Around each vertex inside a pour, one
 polynomial is fitted to the cells' most accurate points; a region node blends the nearest ones. Where a
-member is too thin to have an inner vertex, each cell extrapolates by itself. Nothing crosses a joint.
-A vertex on a mirror plane is an inner one, and its fit is that of the whole body.
+member is too thin to have an inner vertex, or its layers are thin and curved, each cell extrapolates by
+itself. Nothing crosses a joint. A vertex on a mirror plane is an inner one, and its fit is that of the whole
+body. A section is fitted in its own plane, with the components r, θ and z.
 """
 
 import itertools
@@ -14,17 +15,20 @@ import numpy as np
 
 from curefem.arrays import as_run
 from curefem.constants import Array, Indices, Mask
+from curefem.fem import tensors
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import library
 from curefem.fem.parallel import Numbering
 from curefem.fem.parities import Parities
+from curefem.fem.section import in_meridian, meridian_frames
 from curefem.mesh.reference import HEXAHEDRON, Element
 from curefem.mesh.topology import OUTSIDE, Mesh
 
 _INWARD = 1e-3  # nodes are weighed as if this far inside their cell, so that a node on a face finds a patch
 _OWN_CELL = 1e-15  # the weight of a cell's own extrapolation, which thus counts only where no patch does
 _WORST_CONDITION = 1e7  # of a patch's normal equations
+_MOST_BULGE = 0.5  # of a curved cell, over its thickness
 _TOGETHER = 8  # components, in the loops
 
 
@@ -44,6 +48,9 @@ class Recovery:
         samples = basix.make_quadrature(element.cell_type, 2)[0] if quadratic else element.centre[None]
         self._to_samples = point_basis(domain, samples)
         powers = _powers(_patch_degree(domain.body) if quadratic else 1)
+        flat = [False, domain.section is not None, False]
+        powers = [each for each in powers if not np.dot(each, flat)]
+        placed = in_meridian if domain.section else np.asarray
         self._width, count = len(powers), len(samples)
         self._loops = library(
             domain.comm, Path(__file__).with_suffix(".c"), TERMS=self._width, SAMPLES=count, **_terms(powers)
@@ -55,13 +62,13 @@ class Recovery:
         self._patches, patch = Numbering.from_keys(domain.comm, vertices[inner])
         order = np.argsort(patch, kind="stable")
         cell, corner, patch = cell[order], corner[order], patch[order]
-        points, frames = domain.positions(samples), np.zeros((self._patches.size, 6))
-        frames[patch, :3] = domain.cell_geometry[cell, corner]
+        points, frames = placed(domain.positions(samples)), np.zeros((self._patches.size, 6))
+        frames[patch, :3] = placed(domain.cell_geometry[cell, corner])
         squares = ((points[cell] - frames[patch, None, :3]) ** 2).mean(axis=1)
-        totals = np.zeros((self._patches.size, 4))
-        np.add.at(totals, patch, np.column_stack([squares, np.ones(len(cell))]))
-        totals = self._patches.scatter_reverse(totals, 4)
-        frames[:, 3:] = np.sqrt(totals[:, 3:] / totals[:, :3])
+        totals = np.zeros((self._patches.size, 5))
+        np.add.at(totals, patch, np.column_stack([squares, np.ones(len(cell)), _are_bent(domain)[cell]]))
+        totals = self._patches.scatter_reverse(totals, 5)
+        frames[:, 3:] = np.sqrt(totals[:, 3:4] / (totals[:, :3] + flat))
         self._frames, self._patch_pours = frames, np.zeros(len(frames), dtype=int)
         self._patch_pours[patch] = domain.pour_of[cell]
         self._pairs = len(cell), cell, patch, points, frames
@@ -72,13 +79,15 @@ class Recovery:
         self._loops.add_normal(*self._pairs, self._factors)
         self._patches.scatter_reverse_in_place(self._factors, self._factors.shape[1])
         symmetry = domain.symmetry
-        self._of_patches = Parities(symmetry, frames[:, :3], np.array(powers))
-        self._of_region_nodes = Parities(symmetry, domain.region_node_points, np.zeros((1, 3), dtype=int))
+        self._of_patches = Parities(symmetry.on_planes(frames[:, :3]) | flat, np.array(powers))
+        self._points = placed(domain.region_node_points)
+        self._of_region_nodes = Parities(symmetry.on_planes(self._points) | flat, np.zeros((1, 3), dtype=int))
+        self._turnings = _turnings(domain) if domain.section else None
         self._of_patches.clear_products(self._factors, *np.tril_indices(self._width))
         self._loops.factorise(len(frames), self._factors, conditions)
 
         nearness = linear.values(element.nodes + _INWARD * (element.centre - element.nodes)).T
-        weights = nearness[corner] * (conditions < _WORST_CONDITION)[patch, None]
+        weights = nearness[corner] * ((conditions < _WORST_CONDITION) & (totals[:, 4] == 0))[patch, None]
         region_nodes, own = domain.cell_region_nodes[cell], np.full(domain.cell_region_nodes.shape, _OWN_CELL)
         least = (
             2e-3 * symmetry.copies / symmetry.multiples(domain.region_node_points)
@@ -108,11 +117,12 @@ class Recovery:
 
     def __call__(self, values: Array, pours: Mask) -> Array:
         """From (cells, points, components) to (region nodes, components). Only these `pours` have any."""
+        values = _turned(values, self._turnings[0]) if self._turnings else values
         starts = range(0, values.shape[2], _TOGETHER)
         parts = [self._fitted(values[:, :, i : i + _TOGETHER], pours, i) for i in starts]
         found = np.concatenate(parts, axis=1)
         self._domain.region_nodes.scatter_reverse_in_place(found, values.shape[2])
-        return found
+        return _turned(found, self._turnings[1]) if self._turnings else found
 
     def _fitted(self, values: Array, pours: Mask, first: int) -> Array:
         components, live = first + np.arange(_TOGETHER), pours[self._patch_pours].astype(np.int32)
@@ -122,12 +132,38 @@ class Recovery:
         self._loops.find_moments(*self._pairs, live, samples, moments)
         self._patches.scatter_reverse_in_place(moments, moments.shape[1])
         self._of_patches.clear_moments(moments.reshape(-1, self._width, _TOGETHER), components)
-        result, points = self._own @ samples.reshape(-1, _TOGETHER), self._domain.region_node_points
+        result = self._own @ samples.reshape(-1, _TOGETHER)
         self._loops.add_fits(
-            len(moments), self._factors, self._frames, live, moments, *self._blend, points, result
+            len(moments), self._factors, self._frames, live, moments, *self._blend, self._points, result
         )
         self._of_region_nodes.clear_moments(result[:, None], components)
         return result[:, : values.shape[2]]
+
+
+def _turnings(domain: Domain) -> tuple[Array, Array]:
+    """Of tensors into r, θ and z at any cell's points, and back at the region nodes."""
+    symmetry, points = domain.symmetry, domain.region_node_points
+    back = tensors.turning(meridian_frames(points))
+    back[symmetry.on_planes(points)[:, 0]] = tensors.turning(symmetry.turns).mean(axis=0)  # on the axis
+    return tensors.turning(meridian_frames(domain.positions(domain.quadrature_points)[:1]).mT), back
+
+
+def _turned(values: Array, turning: Array) -> Array:
+    """Of the components, up to two tensors come first, and then scalars."""
+    found = values.copy()
+    for first in range(0, min(values.shape[-1], 12), 6):
+        found[..., first : first + 6] = (values[..., None, first : first + 6] @ turning)[..., 0, :]
+    return found
+
+
+def _are_bent(domain: Domain) -> Mask:
+    """Whether each cell curves too much for its thickness, so that no polynomial in x, y and z follows it."""
+    element, geometry = domain.body.element, domain.cell_geometry
+    if element.degree == 1 or domain.section:
+        return np.zeros(len(geometry), dtype=bool)
+    bulges = geometry - Element(element.shape, 1).values(element.nodes) @ geometry[:, : element.vertex_count]
+    inverse = np.linalg.inv(domain.jacobians_at(element.centre[None])[:, 0])
+    return np.abs(bulges @ inverse.mT).max(axis=(1, 2)) > _MOST_BULGE
 
 
 def _powers(degree: int) -> list[tuple[int, ...]]:

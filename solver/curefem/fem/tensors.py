@@ -18,6 +18,12 @@ def compact(matrices: Array) -> Array:
     return matrices[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
 
 
+def turning(turns: Array) -> Array:
+    """The 6 × 6 matrices that do to tensors, from the right, what these matrices do to vectors."""
+    each = turns[..., None, :, :]
+    return compact(each @ full(np.eye(6)) @ each.mT)
+
+
 def along(tensors: Array, directions: Array) -> Array:
     """The normal component in each of these directions."""
     (x, y, z), (xx, yy, zz, xy, yz, xz) = np.moveaxis(directions, -1, 0), np.moveaxis(tensors, -1, 0)

@@ -1,4 +1,4 @@
-"""This rank's cells and region nodes with their mirror images, numbered as in a run of the whole body."""
+"""This rank's cells and region nodes with their images, numbered as in a run of the whole body."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from curefem.constants import Array, Indices
 from curefem.fem.domain import Domain
 from curefem.fem.layout import Rows, as_met
 from curefem.fem.streaming import Share
 
-type Mirrored = Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]  # from values and the signs of mirrors
+type Turned = Callable[[NDArray[Any], Array, Indices], NDArray[Any]]  # like `Parity.turned`
 
 
 class Unfolding:
@@ -18,17 +19,12 @@ class Unfolding:
 
     def __init__(self, domain: Domain) -> None:
         self._domain, symmetry = domain, domain.symmetry
-        self._image, self._region_node = image, region_node = symmetry.distinct_images(
-            domain.region_node_points
-        )
-        self._signs = symmetry.signs[image].astype(np.int8)
-        # A node on a plane is shared by the images on both sides of it.
+        points = domain.region_node_points
+        self._image, self._region_node = image, region_node = np.nonzero(~symmetry.repeats(points))
+        # A node on a cut is shared by the images on both sides of it.
         item = np.zeros((symmetry.copies, domain.region_nodes.size), dtype=int)
         item[image, region_node] = np.arange(len(region_node))
-        on_planes = symmetry.on_planes(domain.region_node_points)
-        for index, signs in enumerate(symmetry.signs):
-            same = (np.where(on_planes, 1, signs)[:, None] == symmetry.signs).all(axis=2).argmax(axis=1)
-            item[index] = item[same, np.arange(domain.region_nodes.size)]
+        item = item[symmetry.originals(points, domain.cell_region_nodes, domain.element)]
         by_cell = np.empty((symmetry.copies, *domain.cell_region_nodes.shape), dtype=int)
         nodes = symmetry.node_images(domain.original, domain.element)
         np.put_along_axis(by_cell, nodes, item[:, domain.cell_region_nodes], axis=2)
@@ -45,9 +41,11 @@ class Unfolding:
             "cells": Share(self._cells, self._region_nodes.numbers[self._by_cell]),
         }
 
-    def at_region_nodes(self, values: NDArray[Any], mirrored: Mirrored) -> Share:
-        return Share(self._region_nodes, mirrored(values[self._region_node], self._signs))
+    def at_region_nodes(self, values: NDArray[Any], turned: Turned) -> Share:
+        turns = self._domain.symmetry.turns
+        return Share(self._region_nodes, turned(values[self._region_node], turns, self._image))
 
-    def by_cell(self, values: NDArray[Any], mirrored: Mirrored) -> Share:
-        images = [mirrored(values, signs[None]) for signs in self._domain.symmetry.signs]
-        return Share(self._cells, np.concatenate(images))
+    def by_cell(self, values: NDArray[Any], turned: Turned) -> Share:
+        turns = self._domain.symmetry.turns
+        image, cell = np.indices((len(turns), len(values))).reshape(2, -1)
+        return Share(self._cells, turned(values[cell], turns, image))

@@ -8,9 +8,11 @@ import numpy as np
 
 from curefem.constants import Array, Indices, Mask
 from curefem.mesh.locate import Locator
+from curefem.mesh.mirrors import SAME
 from curefem.mesh.reference import Element
 from curefem.mesh.topology import OUTSIDE, Mesh, components
 
+_PIECES = 16  # of a curved edge, which then miss it by 1/256 of its bulge
 _SMOOTH = math.cos(math.radians(40))  # neighbours that turn by less belong to one curved face
 
 
@@ -59,6 +61,34 @@ def convex_edges(body: Mesh, these: Mask, those: Mask) -> Indices:
         meet = (these[first] & those[second]) | (these[second] & those[first])
         found.append(edges[meet & ~concave & (turn < _SMOOTH)])
     return np.concatenate(found)
+
+
+def edge_middles(body: Mesh, edges: Indices) -> Array:
+    """The point halfway along each of these edges of the body's faces, on its curve if it has one."""
+    if body.element.degree == 1:
+        return body.points[edges].mean(axis=1)
+    element, faces = body.element, body.faces
+    corners = element.nodes[element.side_corners]
+    halfway = (corners + np.roll(corners, -1, axis=1))[:, :, None] / 2
+    nodes = (halfway == element.nodes).all(axis=3).argmax(axis=2)[faces.side]
+    ends = np.stack([faces.corners, np.roll(faces.corners, -1, axis=1)], axis=2).reshape(-1, 2)
+    known, wanted = (
+        np.sort(pairs, axis=1).astype(np.int64) @ [len(body.points), 1] for pairs in (ends, edges)
+    )
+    order = np.argsort(known)
+    middles = np.take_along_axis(body.cells[faces.cell], nodes, axis=1).ravel()
+    return body.points[middles[order[np.searchsorted(known[order], wanted)]]]
+
+
+def straightened(ends: Array, middles: Array) -> Array:
+    """Straight pieces that follow the parabolas through these points."""
+    bulges = middles - ends.mean(axis=1)
+    curved, along = np.abs(bulges).max(axis=1, initial=0) > SAME, np.linspace(0, 1, _PIECES + 1)[:, None]
+    first, last, bulge = ends[curved, :1], ends[curved, 1:], bulges[curved, None]
+    points = first + along * (last - first + 4 * (1 - along) * bulge)
+    return np.concatenate(
+        [ends[~curved], np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)]
+    )
 
 
 def points_along(edges: Array, spacing: float) -> tuple[Array, Indices]:

@@ -29,9 +29,12 @@ class PreconditionerChoice:
     strained: bool  # whether it gets that only because a factor would be too large
     assembled: int  # its unknowns, roughly
     entries: float  # of its factor, roughly, if it had one
+    in_section: bool = False  # whether that level is the section of a body that is the same all round
 
     @property
     def name(self) -> str:
+        if self.in_section:
+            return "factor of the section"
         if self.smoothed:
             return "multigrid over aggregates" if self.algebraic else "multigrid over a factor"
         return "aggregates" if self.algebraic else "factor"
@@ -39,6 +42,8 @@ class PreconditionerChoice:
     @property
     def renewal(self) -> float:
         """What a new preconditioner costs, in iterations."""
+        if self.in_section:
+            return 2 * math.sqrt(self.assembled)
         return 20.0 if self.algebraic else 0.45 * math.sqrt(self.assembled) / (2 if self.smoothed else 1)
 
 
@@ -46,6 +51,10 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
     """The preconditioner for these `cells`, with `width` unknowns to a node and this `contrast` of moduli."""
     corners = body.cells[cells, : body.element.vertex_count]
     vertices, hexahedra = np.count_nonzero(np.bincount(corners.ravel())), body.element.shape == HEXAHEDRON
+    if len(cells) * body.sectors == len(body.cells):  # a section, whose cells have each vertex twice
+        per_pair = min(width, 2) * order / 2
+        entries = _entries(per_pair * _separators(body.points, corners))
+        return PreconditionerChoice(False, False, False, round(per_pair * order * vertices), entries, True)
     smoothed = order == 2 and 6 * int(vertices) > FEW_NODES[width]
     density = 6.0 if order == 2 and not smoothed else 1.0  # the level's nodes for each vertex
     if smoothed:
@@ -53,7 +62,7 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
         shares = [1 / 4] * 12 + [1 / 2] * 6 + [1] if hexahedra else [1.0] * 6  # of each, that a vertex has
         density += float(bubbles @ shares)
     separators = width * density ** (2 / 3) * _separators(body.points, corners)
-    entries = _FILL * float(2.0 ** np.arange(len(separators)) @ separators**2)
+    entries = _entries(separators)
     assembled = round(width * density * vertices)
     bulky = density < 1.1 and contrast < 5 and bool(separators[0] > 0.5 * width * vertices ** (2 / 3))
     # Algebraic multigrid would coarsen across a sliding joint, and miss its slip.
@@ -80,6 +89,10 @@ def coarse_functions(body: Mesh, cells: Indices) -> Mask:
     first, second = np.transpose(basix.topology(element.cell_type)[1])
     long = np.linalg.norm(points[:, first] - points[:, second], axis=2) * steepest[:, None] > SLENDER_EDGE
     return np.column_stack([np.ones((len(cells), element.vertex_count), dtype=bool), long])
+
+
+def _entries(separators: Array) -> float:
+    return _FILL * float(2.0 ** np.arange(len(separators)) @ separators**2)
 
 
 def _separators(points: Array, corners: Indices) -> Array:

@@ -43,7 +43,7 @@ def joined(parts: Sequence[Samples]) -> Samples:
 
 
 def on_faces(body: Mesh, faces: Indices, bounds: Sequence[Sequence[float]] | None = None) -> Samples:
-    """Points over `faces`, or over the part of them within `bounds` in plan. Faces count as flat."""
+    """Points over `faces`, or over the part of them within `bounds` in plan. Normals are of flat faces."""
     if bounds is None:
         return over_faces(body, faces)
     low, high = np.transpose(bounds)[:, None].repeat(len(faces), axis=1)
@@ -124,12 +124,20 @@ def over_faces(body: Mesh, faces: Indices, degree: int = 4) -> Samples:
     shapes = np.column_stack(
         [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t] if square else [1 - s - t, s, t]
     )
-    reference = shapes @ body.element.nodes[body.element.side_corners[body.faces.side[faces]]]
+    corners, sides = body.element.nodes[body.element.side_corners], body.faces.side[faces]
+    reference, areas = shapes @ corners[sides], np.empty((len(faces), len(weights)))
+    for side, own in enumerate(corners):
+        slopes = body.element.gradients(shapes @ own) @ (own[[1, -1]] - own[0]).T
+        nodes = body.points[body.cells[body.faces.cell[faces[sides == side]]]]
+        areas[sides == side] = weights * np.linalg.norm(np.cross(*(slopes.T.mT[:, None] @ nodes)), axis=2)
     points = shapes @ body.points[body.faces.corners[faces]]
     rows = np.repeat(faces, len(weights))
-    areas = np.outer(body.faces.area[faces], weights / weights.sum()).ravel()
     return Samples(
-        body.faces.cell[rows], reference.reshape(-1, 3), points.reshape(-1, 3), areas, body.faces.normal[rows]
+        body.faces.cell[rows],
+        reference.reshape(-1, 3),
+        points.reshape(-1, 3),
+        areas.ravel(),
+        body.faces.normal[rows],
     )
 
 

@@ -1,9 +1,10 @@
 """The part of a body that is solved, and the mapping between that part and the whole.
 
-The part is on the positive side of every mirror plane. Cells keep their numbers in the whole body, and the
-cut is not among its faces: so no heat crosses it, and nothing takes it for a surface.
+Cells keep their numbers in the whole body, and the cut is not among its faces: so no heat crosses it, and
+nothing takes it for a surface.
 """
 
+import abc
 import functools
 import itertools
 from collections.abc import Sequence
@@ -16,51 +17,105 @@ from curefem.mesh.reference import Element
 from curefem.mesh.topology import Mesh
 
 
-class Symmetry:
+class Symmetry(abc.ABC):
     """The whole body is `copies` images of the part, of which the first is the part itself."""
 
+    mirrors: tuple[Mirror, ...] = ()
+
+    def __init__(self, turns: Array) -> None:
+        """`turns` are the matrices that take a vector in the part to the vector in each image."""
+        self.turns, self.copies = turns, len(turns)
+
+    @functools.cached_property
+    @abc.abstractmethod
+    def solved(self) -> Mask:
+        """Whether each cell is in the part."""
+
+    @abc.abstractmethod
+    def on_planes(self, points: Array) -> Mask:
+        """For each point and axis, whether the point lies on a mirror plane across that axis."""
+
+    @abc.abstractmethod
+    def holds(self, points: Array) -> Mask:
+        """Whether each point is the one of the part that stands for all those like it."""
+
+    @abc.abstractmethod
+    def multiples(self, points: Array) -> Array:
+        """How many points of the whole body each point of the part counts for."""
+
+    @abc.abstractmethod
+    def images(self, points: Array) -> Array:
+        """The images of each point, as (copies, points, 3)."""
+
+    @abc.abstractmethod
+    def repeats(self, points: Array) -> Mask:
+        """(copies, points): whether that image of a node of the part is only another's over again."""
+
+    @abc.abstractmethod
+    def originals(self, points: Array, by_cell: Indices, element: Element) -> tuple[Indices, Indices]:
+        """Both as (copies, points): the image and the node that each repeats, or else its own."""
+
+    @abc.abstractmethod
+    def cell_images(self, cells: Indices) -> Indices:
+        """The images of each cell, as (copies, cells)."""
+
+    @abc.abstractmethod
+    def node_images(self, cells: Indices, element: Element) -> Indices:
+        """(copies, cells, nodes): the node of each image of these cells that each of their nodes goes to."""
+
+    @abc.abstractmethod
+    def folded(self, cells: Indices, reference: Array) -> tuple[Indices, Array]:
+        """For points in any cells: the cells and reference coordinates of their images in the part."""
+
+    @abc.abstractmethod
+    def image_of(self, cells: Indices) -> Indices:
+        """The image of the part that each of these cells lies in."""
+
+    @abc.abstractmethod
+    def folded_points(self, points: Array) -> tuple[Array, Indices]:
+        """Where points lie in the part, and the image of the part that each lies in."""
+
+
+class Reflection(Symmetry):
+    """The part is on the positive side of every mirror plane. With none, it is the whole body."""
+
     def __init__(self, body: Mesh, mirrors: Sequence[Mirror] = ()) -> None:
-        self._body, self.mirrors, self.copies = body, tuple(mirrors), 2 ** len(mirrors)
-        # For each image: the mirrors that make it, and the sign that it gives to each component of a vector.
+        self._body, self.mirrors = body, tuple(mirrors)
+        # For each image: the mirrors that make it, and the axes that they reverse.
         self._reflections = [
             tuple(itertools.compress(self.mirrors, chosen))
             for chosen in itertools.product((False, True), repeat=len(mirrors))
         ]
-        self.signs = np.ones((self.copies, 3))
-        for signs, reflections in zip(self.signs, self._reflections, strict=True):
-            signs[[mirror.axis for mirror in reflections]] = -1
+        self._reversed = np.array([np.isin(range(3), [m.axis for m in each]) for each in self._reflections])
+        super().__init__(np.eye(3) * np.where(self._reversed, -1, 1)[:, None])
         self._origin = np.zeros(3)
         self._origin[[mirror.axis for mirror in mirrors]] = [mirror.at for mirror in mirrors]
-        self._across: Mask = (self.signs < 0).any(axis=0)
+        self._across: Mask = self._reversed[-1]
 
     @functools.cached_property
     def solved(self) -> Mask:
-        """Whether each cell is in the part."""
         return ~self._beyond.any(axis=1)
 
     def on_planes(self, points: Array) -> Mask:
-        """For each point and axis, whether the point lies on the mirror plane across that axis."""
         return self._across & (np.abs(points - self._origin) <= SAME)
 
     def holds(self, points: Array) -> Mask:
-        """Whether each point is on the part's side of every plane, or on it."""
         return (~self._across | (points >= self._origin - SAME)).all(axis=-1)
 
     def multiples(self, points: Array) -> Array:
-        """How many distinct images each point has, itself included."""
         return self.copies / 2.0 ** self.on_planes(points).sum(axis=-1)
 
     def images(self, points: Array) -> Array:
-        """The mirror images of each point, as (copies, points, 3)."""
-        return np.where(self.signs[:, None] < 0, 2 * self._origin - points, points)
+        return np.where(self._reversed[:, None], 2 * self._origin - points, points)
 
-    def distinct_images(self, points: Array) -> tuple[Indices, Indices]:
-        """For all the images of these points, less repeats on a plane: which image, and of which point."""
-        image, point = np.nonzero(~((self.signs[:, None] < 0) & self.on_planes(points)).any(axis=2))
-        return image, point
+    def repeats(self, points: Array) -> Mask:
+        return (self._reversed[:, None] & self.on_planes(points)).any(axis=2)
+
+    def originals(self, points: Array, by_cell: Indices, element: Element) -> tuple[Indices, Indices]:
+        image = self._reversing(self._reversed[:, None] & ~self.on_planes(points))
+        return image, np.broadcast_to(np.arange(len(points)), image.shape)
 
     def cell_images(self, cells: Indices) -> Indices:
-        """The mirror images of each cell, as (copies, cells)."""
         return self.composed(cells, {mirror: mirror.cells for mirror in self.mirrors})
 
     def composed(self, items: Indices, partners: dict[Mirror, Indices]) -> Indices:
@@ -73,7 +128,6 @@ class Symmetry:
         )
 
     def node_images(self, cells: Indices, element: Element) -> Indices:
-        """(copies, cells, nodes): the node of each image of these cells that each of their nodes goes to."""
         linear = Element(element.shape, 1)
         shapes, found = linear.values(element.nodes), []
         for reflections in self._reflections:
@@ -89,7 +143,6 @@ class Symmetry:
         return np.array(found)
 
     def folded(self, cells: Indices, reference: Array) -> tuple[Indices, Array]:
-        """For points in any cells: the cells and reference coordinates of their images in the part."""
         cells, reference = np.array(cells), np.array(reference, dtype=float)
         linear = Element(self._body.element.shape, 1)
         for mirror in self.mirrors:
@@ -100,14 +153,18 @@ class Symmetry:
                 cells[rows] = mirror.cells[cells[rows]]
         return cells, reference
 
-    def cell_signs(self, cells: Indices) -> Array:
-        """(cells, 3): what reflections a vector in the part into the vector in each of these cells."""
-        return np.where(self._beyond[cells], -1.0, 1.0)
+    def image_of(self, cells: Indices) -> Indices:
+        return self._reversing(self._beyond[cells])
 
-    def folded_points(self, points: Array) -> tuple[Array, Array]:
-        """The images of points in the part, and the signs that turn a vector there into one at the points."""
+    def folded_points(self, points: Array) -> tuple[Array, Indices]:
         beyond = self._across & (points < self._origin)
-        return np.where(beyond, 2 * self._origin - points, points), np.where(beyond, -1.0, 1.0)
+        return np.where(beyond, 2 * self._origin - points, points), self._reversing(beyond)
+
+    def _reversing(self, axes: Mask) -> Indices:
+        """The image that reverses each set of axes."""
+        digits = np.zeros(3, dtype=int)
+        digits[[mirror.axis for mirror in self.mirrors]] = 2 ** np.arange(len(self.mirrors))[::-1]
+        return axes.astype(int) @ digits
 
     @functools.cached_property
     def _beyond(self) -> Mask:
@@ -116,8 +173,3 @@ class Symmetry:
         for mirror in self.mirrors:
             beyond[:, mirror.axis] = body.points[:, mirror.axis][body.cells].mean(axis=1) < mirror.at
         return beyond
-
-
-def tensor_signs(signs: Array) -> Array:
-    """From the signs of a vector's components to those of xx, yy, zz, xy, yz and xz."""
-    return signs[..., [0, 1, 2, 0, 1, 0]] * signs[..., [0, 1, 2, 1, 2, 2]]

@@ -50,6 +50,7 @@ class Mesh:
     neighbours: Indices  # (cells, sides): the cell beyond each side, or OUTSIDE
     surfaces: dict[str, Indices] = field(default_factory=dict)
     volume_groups: dict[str, tuple[str, ...]] = field(default_factory=dict)  # names for several volumes
+    sectors: int = 0  # if it is one layer of cells, turned about z so many times: see revolution.py
 
     @functools.cached_property
     def cell_volumes(self) -> Array:

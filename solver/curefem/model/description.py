@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from curefem.case.shapes.revolved import Revolved
 from curefem.case.thermal.boundaries import EMISSIVITY
 from curefem.constants import Array, Indices
 from curefem.laws.creep import Continued
 from curefem.laws.shrinkage import NoShrinkage
 from curefem.mesh.reference import HEXAHEDRON
+from curefem.mesh.revolution import Revolution
 from curefem.mesh.soundness import pieces
 from curefem.mesh.topology import OUTSIDE, Mesh
 from curefem.model.problem import Problem
@@ -64,9 +66,15 @@ def _extent(points: Array) -> str:
 
 
 def symmetry_lines(problem: Problem) -> list[str]:
-    """Which mirror planes are used, and why any other is not."""
+    """Which symmetry is used, and why any other is not."""
     part, reasons = problem.part, problem.part.refusals
     units, lines = UnitSystem(problem.tables.output.units), []
+    if isinstance(part.symmetry, Revolution):
+        return [
+            f"It is the same all round, so a run solves its section, of {part.symmetry.solved.sum():,} cells."
+        ]
+    if isinstance(shape := problem.tables.geometry, Revolved) and (why := shape.lopsided(problem.tables)):
+        lines.append(f"It is solved in 3D, and not in its section: {why}.")
     places = {
         axis: f"{units.value(at, 'm'):.6g} {units.symbol('m')}" for axis, at in mirror_planes(problem).items()
     }

@@ -1,4 +1,4 @@
-"""The half or quarter of a problem that is solved, if it has mirror planes; or else all of it."""
+"""The section, half or quarter of a problem that is solved, if it is symmetric; or else all of it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from curefem.case.core.values import Asymmetry
+from curefem.case.shapes.revolved import Revolved
 from curefem.constants import Array, Indices
+from curefem.mesh.revolution import Revolution
 from curefem.mesh.sampling import Samples
-from curefem.mesh.symmetry import Symmetry
+from curefem.mesh.symmetry import Reflection, Symmetry
 from curefem.model.mirroring import Whole, pair_up
 from curefem.model.structural.props import Prop
 from curefem.model.structural.steel import Bars
@@ -31,13 +33,17 @@ class Part:
 
 
 def find_part(whole: Whole) -> Part:
+    shape = whole.tables.geometry
+    if whole.body.sectors and isinstance(shape, Revolved) and not shape.lopsided(whole.tables):
+        themselves = np.tile(np.arange(len(whole.structure.supports)), (whole.body.sectors, 1))
+        return Part(Revolution(whole.body), {}, [], np.zeros(0, dtype=int), [], themselves)
     pairings, refusals = [], {}
     for axis, name in enumerate("xy"):
         try:
             pairings.append(pair_up(whole, axis))
         except Asymmetry as reason:
             refusals[name] = str(reason)
-    symmetry = Symmetry(whole.body, [pairing.mirror for pairing in pairings])
+    symmetry = Reflection(whole.body, [pairing.mirror for pairing in pairings])
     supports = symmetry.composed(
         np.arange(len(whole.structure.supports)), {p.mirror: p.supports for p in pairings}
     )
@@ -58,5 +64,5 @@ def _steel_within(symmetry: Symmetry, samples: Samples) -> Samples:
         *symmetry.folded(own.cell, own.reference),
         own.point,
         own.weight * symmetry.multiples(own.point) / symmetry.copies,
-        own.direction * symmetry.cell_signs(own.cell),
+        np.einsum("pi,pij->pj", own.direction, symmetry.turns[symmetry.image_of(own.cell)]),
     )

@@ -17,7 +17,6 @@ from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.layout import Layout, Rows
-from curefem.mesh.symmetry import tensor_signs
 from curefem.model.events import Pour
 
 type Values = NDArray[Any]
@@ -34,17 +33,21 @@ class Place(enum.Enum):
 
 
 class Parity(enum.Enum):
-    """How a field behaves in a mirror. Each value lists the components."""
+    """How a field behaves in a mirror or a turn. Each value lists the components."""
 
     SCALAR = ("",)
     VECTOR = ("x", "y", "z")
     TENSOR = tensors.COMPONENTS
 
-    def mirrored(self, values: Array, signs: Array) -> Array:
-        """`signs` has a row for each of `values`: −1 for each axis that is reflected, and else 1."""
-        if self is Parity.SCALAR:
+    def turned(self, values: Array, turns: Array, image: Indices) -> Array:
+        """Each row of `values` as it is in an `image` of the part, given the `Symmetry.turns`."""
+        if self is Parity.SCALAR or len(turns) == 1:
             return values
-        return values * (signs if self is Parity.VECTOR else tensor_signs(signs)).astype(values.dtype)
+        found = np.empty_like(values)
+        for index, matrix in enumerate(turns.mT if self is Parity.VECTOR else tensors.turning(turns)):
+            rows = as_run(np.flatnonzero(image == index))
+            found[rows] = values[rows] @ matrix.astype(values.dtype)
+        return found
 
 
 @dataclass(frozen=True)

@@ -23,14 +23,17 @@ def render(plotter: Any, view: Mapping[str, Any], path: Path) -> None:
     if axis < 2 and towards[axis] * (view["level"] - middle) < -1e-3 * grid.length:
         towards = -towards  # keep the larger part
     body = grid.clip(normal=towards, origin=abs(towards) * view["level"])
+    surface = body.extract_surface(algorithm="dataset_surface")
+    # Edges are found first, as a further cut splits the two sides of a face in different ways.
+    edges = surface.clean(tolerance=1e-6, absolute=False).extract_feature_edges(
+        feature_angle=35, boundary_edges=False, non_manifold_edges=False, manifold_edges=False
+    )
+    whole = body
     for normal, corner in itertools.product(np.eye(3), (0, 1)):
         outwards, origin = normal if corner else -normal, view["box"][corner]
         if ((body.points - origin) @ outwards).max() > 0:
-            body = body.clip(normal=outwards, origin=origin)
-    body = body.extract_surface(algorithm="dataset_surface")
-    edges = body.clean(tolerance=1e-6, absolute=False).extract_feature_edges(
-        feature_angle=35, boundary_edges=False, non_manifold_edges=False, manifold_edges=False
-    )
+            body, edges = (part.clip(normal=outwards, origin=origin) for part in (body, edges))
+    body = surface if body is whole else body.extract_surface(algorithm="dataset_surface")
     colours = {"cmap": view["colours"].tolist(), "clim": view["range"], "nan_color": str(view["no_value"])}
     plotter.clear_actors()
     plotter.add_mesh(body, scalars="values", show_scalar_bar=False, ambient=0.65, diffuse=0.38, **colours)

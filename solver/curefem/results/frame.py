@@ -48,7 +48,7 @@ class Frame:
         assert self.simulation.mechanics is not None
         part = self.simulation.problem.part
         forces = self.simulation.mechanics.reactions(self.mechanical, self.state.fired)
-        return (forces[part.support_images] * part.symmetry.signs[:, None]).sum(axis=0)
+        return (forces[part.support_images] @ part.symmetry.turns.mT).sum(axis=0)
 
     def _of_whole_props(self, forces: Array) -> Array:
         part = self.simulation.problem.part

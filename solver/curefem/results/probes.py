@@ -30,7 +30,7 @@ class Probes:
         reference = np.reshape([probe.reference for probe in self._probes], (-1, 3))
         symmetry = simulation.domain.symmetry
         self._interpolation = simulation.domain.interpolation(*symmetry.folded(cells, reference))
-        self._signs, pour_of = symmetry.cell_signs(cells), np.array([p.pour for p in self._probes], dtype=int)
+        self._image, pour_of = symmetry.image_of(cells), np.array([p.pour for p in self._probes], dtype=int)
         self._by_pour = [np.flatnonzero(pour_of == pour.index) for pour in simulation.problem.pours]
         self._setting_ages = simulation.problem.setting_ages[pour_of]
         self._thermometer = Thermometer(simulation, cells, reference)
@@ -103,7 +103,8 @@ class Probes:
             if field.name == "temperature":
                 return self._thermometer.read(frame.state.thermal)
             values = reduced(simulation.domain.comm, self._interpolation @ frame[field.name])
-            values = np.clip(field.parity.mirrored(values, self._signs), field.least, field.most)
+            values = field.parity.turned(values, simulation.domain.symmetry.turns, self._image)
+            values = np.clip(values, field.least, field.most)
             return (
                 (values.T * has_set(samples["age"], self._setting_ages)).T if field.after_setting else values
             )

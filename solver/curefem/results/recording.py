@@ -86,11 +86,13 @@ class Recording:
         domain, analysis = simulation.domain, simulation.problem.tables.analysis
         multiples = domain.symmetry.multiples(domain.node_points[: domain.nodes.owned])
 
-        def sizes(cells: int, nodes: int) -> dict[str, int]:
+        section = domain.section
+
+        def sizes(cells: int, nodes: int, width: int = 3) -> dict[str, int]:
             return {
                 "cells": cells,
                 "heat_unknowns": nodes if analysis.heat else 0,
-                "displacement_unknowns": 3 * nodes if analysis.mechanics else 0,
+                "displacement_unknowns": width * nodes if analysis.mechanics else 0,
             }
 
         petsc = ".".join(map(str, PETSc.Sys.getVersion()))
@@ -105,7 +107,11 @@ class Recording:
             "ranks": simulation.domain.comm.size,
             **sizes(len(domain.body.cells), domain.comm.allreduce(int(multiples.sum()))),
             "mirror_planes": mirror_planes(simulation.problem),
-            "solved": sizes(int(domain.symmetry.solved.sum()), domain.nodes.total),
+            "axisymmetric": section is not None,
+            "solved": sizes(
+                int(domain.symmetry.solved.sum()),
+                *((section.rings.total, 2) if section else (domain.nodes.total, 3)),
+            ),
             "steps": self._steps,
             "heat_steps": simulation.heat_steps if analysis.heat else 0,
             "refused_steps": simulation.controller.refused,
@@ -125,10 +131,10 @@ def _snapshot(frame: Frame) -> Snapshot:
     domain, fields = frame.simulation.domain, {}
     own = frame["in_place"][: domain.region_nodes.owned].nonzero()[0]
     images = domain.symmetry.images(domain.region_node_points[own])
-    image, point = domain.symmetry.distinct_images(images[0])
+    image, point = np.nonzero(~domain.symmetry.repeats(images[0]))
     for name, field in frame.simulation.fields.items():
         if field.output and field.place is not Place.CELLS:
-            values = field.parity.mirrored(frame[name][own[point]], domain.symmetry.signs[image])
+            values = field.parity.turned(frame[name][own[point]], domain.symmetry.turns, image)
             fields[name] = tensors.full(values) if field.parity is Parity.TENSOR else values
     temperature, age, hydration = (fields[name] for name in ("temperature", "age", "hydration"))
     displacement, stress, risk = (fields.get(name) for name in ("displacement", "stress", "crack_risk"))

@@ -195,4 +195,6 @@ def remarks(
         about = " and ".join(f"{axis} = {units.quoted(at, 'm', '.10g')}" for axis, at in planes.items())
         share = "A half" if len(planes) == 1 else "A quarter"
         lines.append(f"{share} was solved, and mirrored about {about}.")
+    if summary.get("run", {}).get("axisymmetric"):
+        lines.append("The section was solved, and turned about the axis.")
     return [*lines, *summary["notes"]]

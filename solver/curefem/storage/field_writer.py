@@ -160,10 +160,10 @@ def _unfolded(frame: Frame, whole: Unfolding, floats: type) -> dict[str, Share]:
         values = field.in_unit(frame[field.name])
         values = values.astype(floats if values.dtype.kind == "f" else np.int32)
         if field.place is Place.CELLS:
-            share = whole.by_cell(values, field.parity.mirrored)
+            share = whole.by_cell(values, field.parity.turned)
         else:
             values[~frame["poured" if field.only_poured else "in_place"]] = np.nan
-            share = whole.at_region_nodes(values, field.parity.mirrored)
+            share = whole.at_region_nodes(values, field.parity.turned)
         is_tensor = field.parity is Parity.TENSOR
         shares[field.output] = (
             Share(share.rows, tensors.full(share.values).reshape(-1, 9)) if is_tensor else share

@@ -69,6 +69,14 @@ class Support(Contact):
             raise Refusal("leaves no room to slide or lift", remedy, *self.stated("fix", "stiffness"))
         return self
 
+    @property
+    def is_alike_in_plan(self) -> bool:
+        """Whether it holds in the same way along x as along y."""
+        if isinstance(self.stiffness, tuple):
+            x, y, _ = self.stiffness
+            return x == y and is_per_area(x) == is_per_area(y)
+        return ("x" in (self.fix or ())) == ("y" in (self.fix or ()))
+
 
 class Load(Timed):
     mirror_invariant = "begin until on name pressure patch kind psi2 moves_up"

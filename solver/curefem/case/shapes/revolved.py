@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
-from curefem.case.core.values import REQUIRED, Plan, Refusal, Text, key
+from curefem.case.core.values import REQUIRED, Asymmetry, Plan, Plane, Refusal, Text, key
 from curefem.case.shapes.foundations import HAIR, HEAT_REACH, OptionalGround, Sizes, ground_conditions
 from curefem.case.shapes.outlines import Polygon, simple_outline
 from curefem.case.shapes.profile import Blocks, blocks
@@ -81,6 +81,24 @@ class Revolved(Shape):
     @property
     def existing_volumes(self) -> tuple[str, ...]:
         return ("ground",) if self.ground else ()
+
+    def lopsided(self, tables: "Tables") -> str | None:
+        """Why a case of this shape may differ from side to side; None if it is the same all round."""
+        analysis = tables.analysis
+        reasons = {
+            "analysis.symmetry is false": not analysis.symmetry,
+            "cracks need not be the same all round": analysis.cracking,
+            "hourly weather may bring the sun": tables.weather.is_given and analysis.heat,
+            "it has pipes": tables.pipes,
+            "it has props or reinforcement": tables.props or tables.reinforcement,
+            "a load lies on a patch": any(load.patch for load in tables.loads),
+            "a support is not alike along x and y": not all(s.is_alike_in_plan for s in tables.supports),
+        }
+        try:
+            tables.mirrored(Plane(0, 0.0, HAIR))  # which refuses any key that has a place of its own
+        except Asymmetry as reason:
+            reasons[str(reason)] = True
+        return next((reason for reason, holds in reasons.items() if holds), None)
 
     def default_conditions(self, tables: "Tables") -> Iterator[Condition]:
         if self.ground:

@@ -125,6 +125,8 @@ class AssembledSolver:
     def _assemble(self, given: PreconditionerMatrix, pinned: Mask, springs: Array) -> None:
         operator, nodes = self._operator, self._nodes
         local = operator.weighted(given.first, given.second).matrix + given.all_others
+        if section := operator.domain.section:
+            local = section.constrained(local, operator.width)
         rows = self._links.without(pinned, springs)[1] if self._links else None
         distributed = DistributedMatrix(nodes, operator.width, with_pins(local, pinned), rows)
         matrix = distributed.matrix

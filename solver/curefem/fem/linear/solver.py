@@ -13,8 +13,10 @@ from curefem.errors import SolveError
 from curefem.fem.linear.correction import SpringLinks
 from curefem.fem.linear.jacobi import jacobi_solve
 from curefem.fem.linear.preconditioner import Preconditioner, PreconditionerMatrix
+from curefem.fem.linear.section import SectionFactor
 from curefem.fem.matrix_free import MatrixFreeOperator
 from curefem.fem.parallel import Numbering, reduced
+from curefem.fem.section import Section
 from curefem.profiling import count, timed
 
 MOST_ITERATIONS = 150
@@ -85,9 +87,12 @@ class MatrixFreeSolver:
     ) -> None:
         """`contrast` is the stiffest material over the softest."""
         numbering, width, self._name = cells.domain.nodes, cells.width, name
-        self._numbering = numbering
+        self._numbering, self._width = numbering, width
         self._sizes = (numbering.owned * width, numbering.total * width)
-        self._shell, self._preconditioner = _Shell(numbering, width), Preconditioner(cells, links, contrast)
+        self._shell, self._section = _Shell(numbering, width, cells.domain.section), cells.domain.section
+        self._preconditioner = (
+            SectionFactor(cells, self._section) if self._section else Preconditioner(cells, links, contrast)
+        )
         self._operator = PETSc.Mat().createPython((self._sizes, self._sizes), self._shell, numbering.comm)
         self._operator.setUp()
         self._solution, self._load = self._operator.createVecs()
@@ -113,7 +118,11 @@ class MatrixFreeSolver:
 
     def solve(self, system: System, load: Array, tolerances: Tolerances) -> Array:
         load = np.where(system.pinned, 0, load)
-        if system.diagonal is not None and (found := self._by_diagonal(system, load, tolerances)) is not None:
+        if self._section:
+            load = self._section.projected(load, self._width)
+        elif (
+            system.diagonal is not None and (found := self._by_diagonal(system, load, tolerances)) is not None
+        ):
             return found
         self._shell.system, self._load.array[:] = system, load[: self._sizes[0]]
         if fresh := self._extra_iterations > self.method.renewal:
@@ -193,8 +202,8 @@ class _Shell:
 
     system: System
 
-    def __init__(self, numbering: Numbering, width: int) -> None:
-        self._numbering, self._width = numbering, width
+    def __init__(self, numbering: Numbering, width: int, section: Section | None) -> None:
+        self._numbering, self._width, self._section = numbering, width, section
 
     def complete(self, owned: Array) -> Array:
         values = np.zeros(self._numbering.size * self._width)
@@ -205,5 +214,6 @@ class _Shell:
     def mult(self, _: Any, x: PETSc.Vec, y: PETSc.Vec) -> None:
         product = self.system.apply(self.complete(x.array_r))
         self._numbering.scatter_reverse_in_place(product, self._width)
+        product = self._section.projected(product, self._width) if self._section else product
         product[self.system.pinned] = 0
         y.array[:] = product[: y.local_size]

@@ -1,7 +1,11 @@
 """The mesher of `revolved`: Gmsh meshes a cylinder of unit cells, which is then mapped onto the section's
-grid."""
+grid.
+
+Its plan is a square core within rings. A case that is the same all round has rings alone, in equal sectors.
+"""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,34 +19,48 @@ from curefem.case.thermal.exposure import fixed_axes
 from curefem.constants import Array, Indices, Mask
 from curefem.mesh.piping import largest_cells
 from curefem.mesh.reference import HEXAHEDRON, Element
+from curefem.mesh.revolution import in_section, turns_about_z
 from curefem.mesh.shapes import quads
 from curefem.mesh.shapes.extrusion import extruded_plan
 from curefem.mesh.shapes.foundations import name_foundations
 from curefem.mesh.shapes.grading import JOINT_SIZE, OLD_GROWTH
-from curefem.mesh.sizing import CLAMPED_SIZE, CONTACT, exposed_size, graded_lines, mesh_lines, skin_depth
-from curefem.mesh.topology import Mesh, make_mesh, side_planes
+from curefem.mesh.sizing import (
+    CLAMPED_SIZE,
+    CONTACT,
+    exposed_size,
+    graded_lines,
+    mesh_lines,
+    skin_depth,
+    with_middles,
+)
+from curefem.mesh.topology import Faces, Mesh, make_mesh, side_planes
 
 _ELEMENT = Element(HEXAHEDRON, 2)
+SECTORS = 16  # their quadratic arcs follow a circle within 0.005 % of its radius
 _VOID = -1
+_BORE = 1e-9  # m: the radius at which sectors end, so that their cells keep all their vertices
 _CORE = 0.45  # half the side of the square grid on the axis, over the first ring's radius
 
 
 def revolved_body(shape: Revolved, tables: Tables, folder: Path) -> Mesh:
     blocks = shape.blocks
     section, (columns, rows) = _section(blocks, shape, tables)
-    steps = np.linspace(-_CORE, _CORE, 4 * _per_eighth(shape, tables) + 1)
-    core, rings = quads.round_core(
-        np.stack(np.meshgrid(steps, steps), axis=-1), np.arange(1, len(columns) + 2, dtype=float)
-    )
+    in_sectors, levels = not shape.lopsided(tables), np.arange(len(rows) + 1.0)
     # A hollow shape starts at the first ring. In a solid one, all within that ring is the first column.
-    is_hollow = bool(section[0, :, 0].max() > HAIR)
-    plan = np.concatenate([core, rings])
-    column = np.hypot(*plan[:, 1, 1].T) - is_hollow
-    plan = plan[(column < len(columns)) & (column >= 0)]
-    units, cells = extruded_plan(*quads.numbered(plan), np.arange(len(rows) + 1.0), _ELEMENT)
+    is_hollow = in_sectors or bool(section[0, :, 0].max() > HAIR)
+    radii = np.arange(1, len(columns) + 1 + is_hollow, dtype=float)
+    if in_sectors:
+        units, cells = _in_sectors(radii, levels)
+    else:
+        steps = np.linspace(-_CORE, _CORE, 4 * _per_eighth(shape, tables) + 1)
+        core, rings = quads.round_core(np.stack(np.meshgrid(steps, steps), axis=-1), radii)
+        plan = np.concatenate([core, rings])
+        plan = plan[np.hypot(*plan[:, 1, 1].T) >= is_hollow]
+        units, cells = extruded_plan(*quads.numbered(plan), levels, _ELEMENT)
     radius = np.hypot(units[:, 0], units[:, 1])
     places = np.column_stack([(radius - is_hollow).clip(0, len(columns)), units[:, 2]])
     r, z = RegularGridInterpolator([np.arange(size) for size in section.shape[:2]], section)(places).T
+    r = np.maximum(r, _BORE) if in_sectors else r
     points = np.column_stack([units[:, :2] * (r / np.maximum(radius, 1e-9))[:, None], z])
 
     column, row = places[cells[:, -1]].astype(int).T  # of each cell's centre
@@ -51,6 +69,7 @@ def revolved_body(shape: Revolved, tables: Tables, folder: Path) -> Mesh:
     volume = np.where(blocks.inside[columns[column], rows[row]], np.searchsorted(shape.joints, level), buried)
     cells = cells[volume != _VOID]
     body = make_mesh(_ELEMENT, points, cells, volume[volume != _VOID], names)
+    body = _closed_on_axis(body) if in_sectors else body
     upward = side_planes(_ELEMENT, units, cells[body.faces.cell], body.faces.side)[1][:, 2]
     _name_concrete(body, shape, upward)
     outermost = places[cells[body.faces.cell[:, None], _ELEMENT.side_corners[body.faces.side]], 0].min(axis=1)
@@ -58,8 +77,32 @@ def revolved_body(shape: Revolved, tables: Tables, folder: Path) -> Mesh:
     return body
 
 
+def _in_sectors(radii: Array, levels: Array) -> tuple[Array, Indices]:
+    """The points and cells of a `Revolution`: one layer, with axes outward, around and up, and its copies."""
+    strip = np.stack(np.meshgrid(with_middles(radii), [0, 0.5, 1]), axis=-1)
+    points, cells = extruded_plan(*quads.numbered(quads.from_lattice(strip)), levels, _ELEMENT)
+    cells = np.take_along_axis(cells, np.lexsort(points[cells].T, axis=0).T, axis=1)
+    cells = cells[:, np.argsort(np.lexsort(_ELEMENT.nodes.T))]
+    leaders, ring = np.unique(in_section(cells, _ELEMENT, len(points)), return_inverse=True)
+    turns = turns_about_z(np.arange(2 * SECTORS) * math.pi / SECTORS)
+    plane = (2 * np.arange(SECTORS)[:, None, None] + (2 * _ELEMENT.nodes[:, 1] - 2).astype(int)) % len(turns)
+    turned = (points[leaders] * [1, 0, 1]) @ turns.mT
+    return turned.reshape(-1, 3), (plane * len(leaders) + ring[cells]).reshape(-1, cells.shape[1])
+
+
+def _closed_on_axis(body: Mesh) -> Mesh:
+    """The bore is no surface, and beyond it lies the opposite sector."""
+    faces, neighbours = body.faces, body.neighbours.copy()
+    bore = np.linalg.norm(body.points[faces.corners, :2], axis=2).max(axis=1) < 2 * _BORE
+    neighbours[faces.cell[bore], faces.side[bore]] = (faces.cell[bore] + len(body.cells) // 2) % len(
+        body.cells
+    )
+    kept = Faces(**{name: values[~bore] for name, values in vars(faces).items()})
+    return replace(body, faces=kept, neighbours=neighbours, sectors=SECTORS)
+
+
 def _per_eighth(shape: Revolved, tables: Tables) -> int:
-    """Cells in an eighth of the circle. A case that is the same all round needs them only to look round."""
+    """Cells in an eighth of the circle."""
     weather, around = tables.weather, math.pi / 4 * shape.section.bounds[1, 0]
     if tables.mesh.size:
         return max(math.ceil(around / tables.mesh.size), 2)

@@ -221,7 +221,7 @@ class Conduction(Maturing):
                 first - self._placed + old.warming - self._rise * (old.hydration - self._placed_hydration)
             )
             lost += self._levels.add(excess, first, last, step, flow)
-        return new, domain.nodes.scatter_reverse(flow), lost
+        return new, domain.summed(flow), lost
 
     def _place(self, old: Thermal, step: Step, cast: tuple[bool, ...]) -> Thermal:
         """A step of zero length, in which new pours may be cast."""

@@ -85,7 +85,7 @@ class TangentSystem:
     def projected(self, force: Array) -> Array:
         """A force summed over the ranks, without its parts on pinned unknowns and free motions."""
         return self.motions.balanced(
-            np.where(self.tangent.structure.pinned, 0, self._domain.nodes.scatter_reverse(force, 3))
+            np.where(self.tangent.structure.pinned, 0, self._domain.summed(force, 3))
         )
 
     def inverse(self, load: Array) -> Array:

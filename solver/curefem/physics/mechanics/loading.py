@@ -124,8 +124,9 @@ class Loading:
         totals = reduced(domain.comm, np.bincount(nearest.ravel(), parts.ravel(), len(seats)))
         *on_supports, on_joints = np.split(totals, np.cumsum([len(group) for group in groups[:-1]]))
         samples = on_faces(problem.body, groups[-1])
-        pressure = np.repeat(on_joints / faces.area[groups[-1]], len(samples.cell) // max(len(on_joints), 1))
-        pressing = domain.node_interpolation(samples.cell, samples.reference).T @ (pressure * samples.weight)
+        face = np.repeat(np.arange(len(on_joints)), len(samples.cell) // max(len(on_joints), 1))
+        forces = on_joints[face] * samples.weight / np.bincount(face, samples.weight)[face]
+        pressing = domain.node_interpolation(samples.cell, samples.reference).T @ forces
         return np.array([part.sum() for part in on_supports]), pressing
 
     def _weight(self, pour: Pour) -> _Action:

@@ -44,6 +44,8 @@ class ReactionCorrection:
     def __init__(self, cells: Operator, pinned: Mask) -> None:
         self._nodes, self._sizes = cells.domain.nodes, np.cbrt(cells.volumes[:, 0])
         self._shifts = np.tile(np.eye(3), self._nodes.size) * ~pinned
+        if cells.domain.section:  # it can only shift along its axis
+            self._shifts[:2] = 0
         self.supported_cells = pinned.reshape(-1, 3).any(axis=1)[cells.domain.cell_nodes].any(axis=1)
 
     def corrected(

@@ -87,6 +87,8 @@ def find_free_motions(
         arms = (domain.node_points - corners.mean(axis=0)) / np.ptp(corners, axis=0).max()
         motions = six_motions(arms) * np.repeat(domain.nodes.scatter_reverse(inside) > 0, 3)[:, None]
         held = motions[:owned][pinned[:owned]]
+        if domain.section:
+            held = np.concatenate([held, (motions - domain.section.projected(motions, 3))[:owned]])
         resistances = reduced(domain.comm, np.array([held.T @ held, motions.T @ (springs @ motions)]))
         mixtures.append(_unresisted(np.sum([r / max(r.trace(), 1e-300) for r in resistances], axis=0)))
         modes.append(motions @ mixtures[-1] * ~pinned[:, None])

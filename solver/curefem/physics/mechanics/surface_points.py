@@ -10,16 +10,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from curefem.constants import Array, Indices, Mask
+from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
+from curefem.fem.parities import even_part
+from curefem.mesh.mirrors import SAME
 from curefem.mesh.topology import OUTSIDE
 from curefem.model.problem import Problem
 from curefem.physics.base import Step
 from curefem.physics.mechanics.material import Material
 from curefem.physics.mechanics.state import Points
 
+_OFF_AXIS = np.array([1e-3, 0, 0])  # in a cell
 _DISTINCT = 0.1  # normals count as two directions if they differ by more than about 35 degrees
 _SYMMETRIC = tensors.full(np.diag([1, 1, 1, 0.5, 0.5, 0.5])).reshape(6, 9).T  # from a gradient to its strain
 
@@ -40,10 +43,10 @@ class SurfacePoints:
         self._material = Material(problem, zone_of[self.region_nodes], 1, track_strains=False)
         self._on_a_face = np.trace(along, axis1=1, axis2=2) > 1.5  # as against an edge
         self._slopes = _slopes(domain, problem, self.region_nodes)
-        self._even = tensors.compact(_even(domain, self.region_nodes).astype(float))
         # From any tensor to its part along the faces, as (points, 6, 6); and the directions across them.
         projected = along[:, None] @ tensors.full(np.eye(6)) @ along[:, None]
-        self._flatten, self._across = tensors.compact(projected), tensors.compact(np.eye(3) - along)
+        self._flatten = even_part(domain, self.region_nodes) @ tensors.compact(projected)
+        self._across = tensors.compact(np.eye(3) - along)
 
     def initial(self, temperature: Array, age: Array) -> Points:
         own = self.region_nodes[:, None]
@@ -53,7 +56,7 @@ class SurfacePoints:
         self, old: Points, temperature: Array, age: Array, imposed: Array, increment: Array, step: Step
     ) -> Points:
         """`increment` is the step's displacement. The other arrays are by region node."""
-        strain = (self._slopes @ increment.reshape(-1, 3)).reshape(-1, 9) @ _SYMMETRIC * self._even
+        strain = (self._slopes @ increment.reshape(-1, 3)).reshape(-1, 9) @ _SYMMETRIC
         own = self.region_nodes[:, None]
         response = self._material.respond(old, temperature[own], age[own], imposed[own], step)
         if self._domain.comm.size > 1:
@@ -86,17 +89,10 @@ def _free_nodes(domain: Domain, problem: Problem, on: Indices | None) -> tuple[I
         np.add.at(totals, region_nodes, np.column_stack([squares, np.tile(counts, (len(here), 1))])[:, None])
     totals = domain.region_nodes.scatter_reverse(totals, 11)
     region_nodes = np.flatnonzero((totals[:, 10] > 0) & (totals[:, 9] == 0))
-    weights, directions = np.linalg.eigh(
-        totals[region_nodes, :9].reshape(-1, 3, 3) * _even(domain, region_nodes)
-    )
+    squares = tensors.compact(totals[region_nodes, :9].reshape(-1, 1, 3, 3)) @ even_part(domain, region_nodes)
+    weights, directions = np.linalg.eigh(tensors.full(squares[:, 0]))
     tangents = directions * (weights < _DISTINCT * weights[:, -1:])[:, None]
     return region_nodes, tangents @ tangents.transpose(0, 2, 1)
-
-
-def _even(domain: Domain, region_nodes: Indices) -> Mask:
-    """The components of a tensor at each region node that a mirror plane there does not cancel."""
-    across = domain.symmetry.on_planes(domain.region_node_points[region_nodes])
-    return ~(across[:, :, None] | across[:, None]) | np.eye(3, dtype=bool)
 
 
 def _slopes(domain: Domain, problem: Problem, region_nodes: Indices) -> sparse.csr_array:
@@ -106,11 +102,12 @@ def _slopes(domain: Domain, problem: Problem, region_nodes: Indices) -> sparse.c
     cells, nodes = np.repeat(cells, nodes.shape[1]), nodes.ravel()
     wanted = np.isin(domain.cell_region_nodes[cells, nodes], region_nodes)
     cells, nodes = cells[wanted], nodes[wanted]
-    jacobians = (
-        domain.cell_geometry[cells].transpose(0, 2, 1)
-        @ domain.body.element.gradients(domain.element.nodes)[nodes]
-    )
-    gradients = domain.element.gradients(domain.element.nodes)[nodes] @ np.linalg.inv(jacobians)
+    places, at = domain.element.nodes, nodes
+    if domain.body.sectors:  # its cells have no width on the axis
+        on_axis = np.hypot(*domain.node_points[domain.cell_nodes[cells, nodes], :2].T) <= SAME
+        places, at = np.concatenate([places, places + _OFF_AXIS]), nodes + len(places) * on_axis
+    jacobians = domain.cell_geometry[cells].transpose(0, 2, 1) @ domain.body.element.gradients(places)[at]
+    gradients = domain.element.gradients(places)[at] @ np.linalg.inv(jacobians)
     region_node = domain.cell_region_nodes[cells, nodes]
     counts = domain.region_nodes.scatter_reverse(
         np.bincount(region_node, minlength=domain.region_nodes.size).astype(float)

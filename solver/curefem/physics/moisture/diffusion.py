@@ -163,6 +163,7 @@ class Diffusion(Physics[Moisture]):
             deficit = self._summed(points.integral(1 - found[points]) for points in body.points)
             outflow = self._summed(f.points.integral(f.transfer * (found[f.points] - f.air)) for f in faces)
             residual = start - deficit + domain.nodes.scatter_reverse(flow) + span * outflow
+            residual = domain.section.projected(residual, 1) if domain.section else residual
             system = self._system(body, faces, {p: 1 / laws[p.pour].share(h) for p, h in found.items()}, span)
             assert system.diagonal is not None
             error = largest(domain.comm, np.abs(residual) / system.diagonal)

@@ -7,10 +7,10 @@ from scipy import sparse
 
 from curefem.case.shapes.floor_layout import within
 from curefem.constants import Array, Indices
+from curefem.fem import tensors
 from curefem.fem.assembly import scattered
 from curefem.fem.parallel import reduced
 from curefem.mesh.locate import Locator
-from curefem.mesh.symmetry import tensor_signs
 from curefem.model.structural.floors import Floor
 from curefem.results.frame import Frame
 from curefem.stepping.simulation import Simulation
@@ -54,10 +54,10 @@ class Sections:
         heights = (
             levels[:-1, None] + np.diff(levels)[:, None] * [1e-6, 0.5, 1 - 1e-6]
         ).ravel()  # Simpson's rule
-        folded, signs = domain.symmetry.folded_points(self.points)
+        folded, image = domain.symmetry.folded_points(self.points)
         _, first, self._line = np.unique(folded.round(9), axis=0, return_index=True, return_inverse=True)
         lines, soffits = folded[first], layout.top - self.heights[first, None]  # one of each set of images
-        self._signs = tensor_signs(signs)[:, _ABOUT_MID_DEPTH]
+        self._signs = tensors.turning(domain.symmetry.turns).diagonal(0, 1, 2)[image][:, _ABOUT_MID_DEPTH]
         weights = np.outer(np.diff(levels), [1 / 6, 4 / 6, 1 / 6]).ravel() * (heights > soffits)
         samples = np.column_stack(
             [np.repeat(lines[:, :2], len(heights), axis=0), np.tile(heights, len(lines))]

@@ -17,7 +17,7 @@ from curefem.constants import Array
 from curefem.fem import tensors
 from curefem.fem.checkpoint_group import CheckpointGroup
 from curefem.fem.parallel import largest
-from curefem.mesh.features import points_along
+from curefem.mesh.features import edge_middles, points_along, straightened
 from curefem.model.events import Pour
 from curefem.physics.mechanics import kernels
 from curefem.results.frame import Frame
@@ -35,20 +35,26 @@ class CrackRisk:
         self._domain, self._problem = simulation.domain, simulation.problem
         domain, body = self._domain, self._problem.body
         edges = body.points[self._problem.singular_edges]
+        middles = edge_middles(body, self._problem.singular_edges)
         pipes = [c for pipe in self._problem.thermal.pipes for c in pipe.circuits]
-        lines = np.concatenate([edges, *(np.stack([c.corners[:-1], c.corners[1:]], axis=1) for c in pipes)])
-        self._regular = np.ones(domain.region_nodes.size, dtype=bool)
+        lines = np.concatenate(
+            [
+                straightened(edges, middles),
+                *(np.stack([c.corners[:-1], c.corners[1:]], axis=1) for c in pipes),
+            ]
+        )
+        self._regular = domain.symmetry.holds(domain.region_node_points)
         self._spheres: list[tuple[Pour, Spheres]] = []
         if len(lines):
             from scipy.spatial import KDTree
 
-            self._regular = (
+            self._regular &= (
                 KDTree(points_along(lines, RADIUS / 4)[0]).query(
                     domain.region_node_points, distance_upper_bound=2 * RADIUS
                 )[0]
                 > RADIUS + 1e-9
             )
-            centres = np.unique(np.concatenate([edges[:, 0], edges[:, 1], edges.mean(axis=1)]), axis=0)
+            centres = np.unique(np.concatenate([edges[:, 0], edges[:, 1], middles]), axis=0)
             centres = centres[domain.symmetry.holds(centres)]
             for pour in self._problem.poured:
                 own = np.concatenate([self._on_pour(centres, pour.index), *self._on_pipes(pour.index)])

@@ -1,4 +1,4 @@
-"""Means of values at the quadrature points over spheres, which may reach across a mirror plane."""
+"""Means of values at the quadrature points over spheres, which may reach beyond the part that is solved."""
 
 import itertools
 
@@ -7,11 +7,11 @@ from scipy import sparse
 
 from curefem.arrays import alike_rows
 from curefem.constants import Array, Indices
+from curefem.fem import tensors
 from curefem.fem.domain import Domain
 from curefem.fem.parallel import reduced
 from curefem.fem.recovery import point_basis
 from curefem.mesh.reference import HEXAHEDRON
-from curefem.mesh.symmetry import tensor_signs
 
 _SAMPLES_IN_RADIUS = 6
 _MOST_AT_ONCE = 500_000  # samples
@@ -25,7 +25,7 @@ class Spheres:
 
     def __init__(self, domain: Domain, pour: int, centres: Array, radius: float) -> None:
         self._domain, self._radius, symmetry = domain, radius, domain.symmetry
-        # What a sphere holds beyond a plane, its image holds on this side.
+        # What a sphere holds beyond a cut, one of its images holds on this side.
         images, own = symmetry.images(centres).reshape(-1, 3), np.flatnonzero(domain.pour_of == pour)
         cell, image = self._pairs(own, images)
         values = self._weights(domain.cell_geometry[cell] - images[image, None])
@@ -42,13 +42,14 @@ class Spheres:
             (values.ravel(), (rows, (count * column[:, None] + np.arange(count)).ravel())),
             shape=(symmetry.copies * len(self.centres), count * len(self.cells)),
         )
-        self._signs = np.column_stack([tensor_signs(symmetry.signs), np.ones(symmetry.copies)])
+        self._back = np.tile(np.eye(7), (symmetry.copies, 1, 1))
+        self._back[:, :6, :6] = tensors.turning(symmetry.turns.mT)
 
     def means(self, tensor: Array, scalar: Array) -> Array:
         """(centres, 7), of a tensor and a scalar at the points of `cells`."""
         parts = self._matrix @ np.column_stack([tensor.reshape(-1, 6), scalar.ravel()])
-        by_image = parts.reshape(len(self._signs), len(self.centres), 7)
-        return reduced(self._domain.comm, np.einsum("gci,gi->ci", by_image, self._signs))
+        by_image = parts.reshape(len(self._back), len(self.centres), 7)
+        return reduced(self._domain.comm, (by_image @ self._back).sum(axis=0))
 
     def _pairs(self, cells: Indices, centres: Array) -> tuple[Indices, Indices]:
         """Each of the `cells` with each of the `centres` whose sphere meets the cell's box."""
