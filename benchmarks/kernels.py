@@ -12,6 +12,7 @@ from curefem.mesh.shapes.extrusion import GRID_ELEMENT, hexahedra
 from curefem.mesh.topology import make_mesh
 from curefem.physics.mechanics import kernels
 from curefem.physics.mechanics.creep_clock import real_clock
+from curefem.physics.mechanics.kelvin_strain import KelvinStrain, Loaded
 from curefem.physics.mechanics.stiffness import MatrixFreeStiffness
 
 SIDE, UNITS = 44, 10
@@ -60,11 +61,16 @@ def main() -> None:
     show("The same in single precision", lambda: single.add(motion, force), moved)
 
     shape = stiffness.volumes.shape
-    pending, tensors = np.ones((UNITS, *shape, 6), np.float32), list(np.ones((3, *shape, 6)))
-    chain = real_clock(3600.0, np.arange(UNITS)), np.ones((len(cells), UNITS)), one == 0
-    scalars = list(np.ones((5, *shape)))
-    moved = 2 * pending.nbytes + 4 * tensors[0].nbytes + 5 * scalars[0].nbytes
-    show("Stress and creep", lambda: kernels.advance(pending, *chain, tensors, scalars), moved)
+    units, tensors = np.ones((UNITS, *shape, 6), np.float32), list(np.ones((3, *shape, 6)))
+    clock, chains, live = real_clock(3600.0, np.arange(UNITS)), np.ones((len(cells), UNITS)), one == 0
+    scalars, creep = list(np.ones((5, *shape))), KelvinStrain(units)
+
+    def advance() -> None:
+        creep.loaded = Loaded(clock, chains, live, kernels.advance(live, tensors, scalars)[1])
+        creep.free_strain(clock, scalars[0], live)
+
+    moved = 2 * units.nbytes + 2 * units[0].nbytes + 5 * tensors[0].nbytes + 6 * scalars[0].nbytes
+    show("Stress and creep", advance, moved)
 
 
 if __name__ == "__main__":

@@ -125,10 +125,6 @@ class Domain:
         size = np.abs(offsets).max(axis=(1, 2), keepdims=True)
         return bool((np.abs(offsets - straight) <= 1e-12 * size).all())
 
-    def at_points(self, values: Array) -> Array:
-        """A scalar interpolated to the quadrature points: (cells, points)."""
-        return values.take(self.cell_region_nodes) @ self.shape_values.T
-
     def lumped(self, density: Array) -> Array:
         """This rank's part of the integral of each node's function times a `density` at the points."""
         parts = (density * self.point_volumes) @ self.shape_values

@@ -240,25 +240,37 @@ void diagonal(long batches, const int *live, const real *table, const vec *inver
 }
 
 /* Add the matrix between the functions of a `basis` [NODES][NODES], each given by its values at the nodes,
- * into sorted rows of WIDTH x WIDTH blocks. `places` is like `nodes`, with -1 for a function left out. */
+ * into sorted rows of WIDTH x WIDTH blocks. `places` is like `nodes`, with -1 for a function left out.
+ * In each cell, a function is its `own` share of its row of the basis, and an `other` share of its `partner`'s. */
 void assemble(long batches, const int *live, const real *table, const vec *inverse, long shape,
-              const vec *weights, real first, real second, const real *basis, const int *places,
-              const long *starts, const int *columns, real *blocks) {
+              const vec *weights, real first, real second, const real *basis, const vec *own, const vec *other,
+              const int *partners, const int *places, const long *starts, const int *columns, real *blocks) {
     unsigned mode = flush_to_zero();
+    vec mixed[NODES][NODES];
     EACH(b, batches) if (live[b]) {
         const int *place = places + b * NODES * LANES;
         int used[NODES] = {0};
         EACH(n, NODES) EACH(l, LANES) used[n] |= place[n * LANES + l] >= 0;
+        int support[NODES][NODES], sizes[NODES] = {0};
+        EACH(row, NODES) if (used[row]) EACH(n, NODES) {
+            int any = 0;
+            EACH(l, LANES) {
+                long at = b * NODES + row;
+                real share = own[at][l] * basis[row * NODES + n] + other[at][l] * basis[partners[at * LANES + l] * NODES + n];
+                mixed[row][n][l] = share, any |= share != 0;
+            }
+            if (any) support[row][sizes[row]++] = n;
+        }
         EACH(row, NODES) if (used[row]) {
             Nodal u[WIDTH] = {0};
             EACH(i, WIDTH) {
-                EACH(n, NODES) u[i][i][n] += basis[row * NODES + n];
+                EACH(n, NODES) u[i][i][n] = mixed[row][n];
                 multiply(table, inverse, shape, b, weights, first, second, u[i]);
             }
             EACH(column, NODES) if (used[column]) {
                 vec block[WIDTH][WIDTH] = {0};
-                EACH(n, NODES) if (basis[column * NODES + n] != 0)
-                    FEW(i, WIDTH) FEW(j, WIDTH) block[i][j] += basis[column * NODES + n] * u[i][j][n];
+                for (const int *n = support[column]; n < support[column] + sizes[column]; n++)
+                    FEW(i, WIDTH) FEW(j, WIDTH) block[i][j] += mixed[column][*n] * u[i][j][*n];
                 EACH(l, LANES) {
                     int r = place[row * LANES + l], c = place[column * LANES + l];
                     if (r < 0 || c < 0) continue;
@@ -277,13 +289,18 @@ void assemble(long batches, const int *live, const real *table, const vec *inver
 /* Tensors are (cells, POINTS, 6). A whole batch's move as two nodes each. */
 INLINE void tensor_places(int places[LANES]) { FEW(l, LANES) places[l] = 2 * POINTS * l; }
 
-void strain(long cells, const real *table, const vec *inverse, long shape, const int *nodes, const real *x,
-            real *tensors) {
+void strain(long cells, const int *live, const real *table, const vec *inverse, long shape, const int *nodes,
+            const real *x, real *tensors) {
     int places[LANES];
     tensor_places(places);
     EACH(b, (cells + LANES - 1) / LANES) {
         Nodal u;
         Field f;
+        if (!live[b]) {
+            long count = (b + 1) * LANES <= cells ? LANES : cells - b * LANES;
+            memset(tensors + b * LANES * POINTS * 6, 0, count * sizeof(real[POINTS][6]));
+            continue;
+        }
         ask_for_next(nodes, b, (cells + LANES - 1) / LANES, x);
         gather(nodes + b * NODES * LANES, x, u);
         to_points(table, u, f);
@@ -300,11 +317,11 @@ void strain(long cells, const real *table, const vec *inverse, long shape, const
 }
 
 /* y += the nodal forces that balance these stresses. `volumes` are [batch][POINTS]. */
-void force(long cells, const real *table, const vec *inverse, long shape, const int *nodes,
+void force(long cells, const int *live, const real *table, const vec *inverse, long shape, const int *nodes,
            const vec *volumes, const real *tensors, real *y) {
     int places[LANES];
     tensor_places(places);
-    EACH(b, (cells + LANES - 1) / LANES) {
+    EACH(b, (cells + LANES - 1) / LANES) if (live[b]) {
         Nodal u;
         Field f;
         ask_for_next(nodes, b, (cells + LANES - 1) / LANES, y);

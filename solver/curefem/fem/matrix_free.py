@@ -11,11 +11,11 @@ Vectors are flat, and all results are this rank's own part.
 import functools
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import basix
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 from scipy import sparse
 
 from curefem.constants import Array, Indices, Mask
@@ -24,6 +24,14 @@ from curefem.fem.native import library, vector_bytes
 
 type Reals = NDArray[Any]  # in double precision, or in single for a preconditioner
 _SOURCE = Path(__file__).with_suffix(".c")
+
+
+class Mixture(NamedTuple):
+    """By cell and function: it is so much of its `own` row of a basis, and so much of its `partner`'s."""
+
+    own: Array
+    other: Array
+    partner: Indices
 
 
 class MatrixFreeOperator:
@@ -68,11 +76,17 @@ class MatrixFreeOperator:
         self.kernels.pack(shape[0], *whole, self.volumes, weights, live)
         return MatrixFreeMap(self, weights, live)
 
-    def in_batches(self, by_node: Indices, padding: int) -> NDArray[np.int32]:
+    def in_batches(self, by_node: Reals, padding: int, dtype: DTypeLike = np.int32) -> Reals:
         """From (cells, nodes) to the kernels' layout."""
-        return self._batched(by_node[:, self.order], padding, np.int32)
+        return self._batched(by_node[:, self.order], padding, dtype)
 
-    def _batched(self, values: Reals, padding: int, dtype: type) -> Reals:
+    def batches_of(self, cells: Mask | None) -> NDArray[np.int32]:
+        """Whether each batch has any of these cells. `None` is all."""
+        if cells is None:
+            return np.ones(len(self.nodes), np.int32)
+        return np.logical_or.reduceat(cells, np.arange(0, len(cells), self.lanes)).astype(np.int32)
+
+    def _batched(self, values: Reals, padding: int, dtype: DTypeLike) -> Reals:
         batches, rest = -(-len(values) // self.lanes), values.shape[1:]
         padded = np.full((batches * self.lanes, *rest), padding, dtype)
         padded[: len(values)] = values
@@ -130,15 +144,16 @@ class MatrixFreeMap:
         self.add(values, product, self.cells.region_nodes)
 
     def around(self, cells: Mask) -> "MatrixFreeMap":
-        firsts = np.arange(0, len(cells), self.cells.lanes)
-        return replace(self, live=self.live * np.logical_or.reduceat(cells, firsts))
+        return replace(self, live=self.live * self.cells.batches_of(cells))
 
     def diagonal(self) -> Reals:
         found = np.zeros(self.cells.size, self.cells.dtype)
         self.cells.kernels.diagonal(*self._arguments, self.cells.nodes, found)
         return found
 
-    def matrix(self, basis: Array, places: Indices, count: int) -> sparse.bsr_array:
+    def matrix(
+        self, basis: Array, places: Indices, count: int, mixture: Mixture | None = None
+    ) -> sparse.bsr_array:
         """Assembled for `count` functions, of which `places` (cells, nodes) lists each cell's, or −1.
 
         Each row of `basis` holds one of a cell's functions, as its values at the cell's nodes.
@@ -152,8 +167,15 @@ class MatrixFreeMap:
         starts, columns = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
         blocks = np.zeros((len(columns), width, width), cells.dtype)
         ordered = np.ascontiguousarray(basis[np.ix_(cells.order, cells.order)], cells.dtype)
+        own, other, partner = mixture or (
+            np.ones(places.shape),
+            np.zeros(places.shape),
+            np.zeros_like(places),
+        )
+        shares = (cells.in_batches(part, 0, cells.dtype) for part in (own, other))
+        mixed = *shares, cells.in_batches(np.argsort(cells.order)[partner], 0)
         cells.kernels.assemble(
-            *self._arguments, ordered, cells.in_batches(places, -1), starts, columns, blocks
+            *self._arguments, ordered, *mixed, cells.in_batches(places, -1), starts, columns, blocks
         )
         return sparse.bsr_array((blocks, columns, starts), (width * count, width * count))
 

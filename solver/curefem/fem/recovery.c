@@ -1,8 +1,8 @@
 /* Polynomials fitted around vertices. See recovery.py.
  *
- * Macros: TERMS of a polynomial, and SAMPLES in a cell. Term t is term PARENTS[t] times coordinate AXES[t].
+ * Macros: TERMS of a polynomial, POINTS and SAMPLES in a cell. Term t is term PARENTS[t] times coordinate AXES[t].
  * `frames` holds each patch's origin and its scale, and `normal` the lower triangle of its normal equations.
- * A `Values` is the up to eight components that are fitted together. Only `live` patches are fitted.
+ * A `Values` is the up to eight components that are fitted together. Only `live` cells and patches have any.
  */
 
 typedef double Part __attribute__((vector_size(VECTOR), aligned(8), may_alias));
@@ -86,48 +86,81 @@ void factorise(long patches, double *normal, double *conditions) {
     }
 }
 
-void find_moments(long pairs, const long *cells, const long *patches, const double *points,
-                 const double *frames, const int *live, const double *samples,
-                 double *restrict moments) {
+/* From a cell's points, each with `width` components of which the first `count` are wanted. */
+void take_samples(long cells, const int *live, const double *table, long width, long count, const double *values,
+                  double *restrict samples) {
+    union { Values values; double plain[8]; } wanted;
+    EACH(i, 8) wanted.plain[i] = i < count;
+    EACH(c, cells) {
+        if (!live[c]) {
+            memset((Values *)samples + c * SAMPLES, 0, SAMPLES * sizeof(Values));
+            continue;
+        }
+        double last[POINTS * width + 8]; /* reading whole vectors must not pass the end */
+        const double *own = values + c * POINTS * width;
+        if (c + 1 == cells) {
+            memset(last, 0, sizeof last);
+            own = memcpy(last, own, ((POINTS - 1) * width + count) * sizeof(double));
+        }
+        Values sums[SAMPLES] = {0};
+        ask_for(own + 2 * POINTS * width, POINTS * width * sizeof(double));
+        EACH(q, POINTS) UNROLL EACH(s, SAMPLES) ADD(sums[s], table[s * POINTS + q], *(const Values *)(own + q * width));
+        EACH(s, SAMPLES) EACH(part, 64 / VECTOR)
+            ((Values *)samples)[c * SAMPLES + s].parts[part] = sums[s].parts[part] * wanted.values.parts[part];
+    }
+}
+
+/* Solve a patch's polynomial, and add it with a weight to each region node that its row lists. The `result` has
+ * `width` components to a node, and room for a whole `Values` at the last. */
+static void add_fit(Values *fit, const double *factor, const double *frame, long start, long end, const int *nodes,
+                    const double *weights, const double *places, long width, double *restrict result) {
+    for (long at = start; at < end; at++) ask_for(places + 3L * nodes[at], 1), ask_for(result + width * nodes[at], 65);
+    if (start < end) substitute(factor, fit);
+    for (long first = start; first < end; first += SAMPLES) {
+        long count = end - first < SAMPLES ? end - first : SAMPLES;
+        double own[SAMPLES][3] = {0}, terms[TERMS][SAMPLES] __attribute__((aligned(64)));
+        EACH(s, count) EACH(i, 3) own[s][i] = places[3L * nodes[first + s] + i];
+        terms_at(*own, frame, *terms);
+        Values sums[SAMPLES] = {0};
+        EACH(t, TERMS) UNROLL EACH(s, SAMPLES) ADD(sums[s], terms[t][s], fit[t]);
+        EACH(s, count) ADD(*(Values *)(result + width * nodes[first + s]), weights[first + s], sums[s]);
+    }
+}
+
+/* A patch that `waits` for other ranks or for a mirror only leaves its `moments`, for `finish`. */
+void fit(long pairs, const long *cells, const long *patches, const double *points, const double *frames,
+         const int *live, const double *samples, const int *waits, double *restrict moments, const double *factors,
+         const long *kinds, const long *starts, const int *nodes, const double *weights, const double *places,
+         long width, double *restrict result) {
     Values sums[TERMS] __attribute__((aligned(64))) = {0};
     EACH(k, pairs) if (live[patches[k]]) {
         double terms[TERMS][SAMPLES] __attribute__((aligned(64)));
         Values values[SAMPLES];
+        long p = patches[k];
         if (k + 4 < pairs) {
             ask_for((const Values *)samples + SAMPLES * cells[k + 4], sizeof values);
             ask_for(points + 3 * SAMPLES * cells[k + 4], 24 * SAMPLES);
         }
+        if (!k || patches[k - 1] != p) ask_for(factors + PACKED * kinds[p], PACKED * sizeof(double));
         UNROLL EACH(s, SAMPLES) values[s] = ((const Values *)samples)[SAMPLES * cells[k] + s];
-        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * patches[k], *terms);
+        terms_at(points + 3 * SAMPLES * cells[k], frames + 6 * p, *terms);
         UNROLL EACH(t, TERMS) {
             Values sum = sums[t];
             UNROLL EACH(s, SAMPLES) ADD(sum, terms[t][s], values[s]);
             sums[t] = sum;
         }
-        if (k + 1 == pairs || patches[k + 1] != patches[k])
-            EACH(t, TERMS) ((Values *)moments)[TERMS * patches[k] + t] = sums[t], sums[t] = (Values){0};
+        if (k + 1 < pairs && patches[k + 1] == p) continue;
+        if (waits[p]) memcpy((Values *)moments + TERMS * p, sums, sizeof sums);
+        else add_fit(sums, factors + PACKED * kinds[p], frames + 6 * p, starts[p], starts[p + 1], nodes, weights, places,
+                     width, result);
+        memset(sums, 0, sizeof sums);
     }
 }
 
-/* Solve each patch's polynomial, and add it with a weight to each region node that its row lists. */
-void add_fits(long patches, const double *normal, const double *frames, const int *live,
-              double *moments, const long *starts, const long *nodes, const double *weights,
-              const double *points, double *restrict result) {
-    EACH(p, patches) if (live[p]) {
-        Values *fit = (Values *)moments + TERMS * p;
-        ask_for(fit + TERMS, TERMS * sizeof(Values));
-        if (starts[p] < starts[p + 1]) substitute(normal + PACKED * p, fit);
-        for (long first = starts[p]; first < starts[p + 1]; first += SAMPLES) {
-            long count = starts[p + 1] - first < SAMPLES ? starts[p + 1] - first : SAMPLES;
-            double places[SAMPLES][3] = {0}, terms[TERMS][SAMPLES] __attribute__((aligned(64)));
-            ask_for(normal + PACKED * (p + 1) + (first - starts[p]) * 16, 16 * 8 * SAMPLES);
-            for (long at = first + SAMPLES; at < first + 2 * SAMPLES && at < starts[patches]; at++)
-                ask_for(points + 3 * nodes[at], 1), ask_for((Values *)result + nodes[at], 65);
-            EACH(s, count) EACH(i, 3) places[s][i] = points[3 * nodes[first + s] + i];
-            terms_at(*places, frames + 6 * p, *terms);
-            Values sums[SAMPLES] = {0};
-            EACH(t, TERMS) UNROLL EACH(s, SAMPLES) ADD(sums[s], terms[t][s], fit[t]);
-            EACH(s, count) ADD(((Values *)result)[nodes[first + s]], weights[first + s], sums[s]);
-        }
-    }
+void finish(long patches, const double *frames, const int *live, double *moments, const double *factors,
+            const long *kinds, const long *starts, const int *nodes, const double *weights, const double *places,
+            long width, double *restrict result) {
+    EACH(p, patches) if (live[p])
+        add_fit((Values *)moments + TERMS * p, factors + PACKED * kinds[p], frames + 6 * p, starts[p], starts[p + 1],
+                nodes, weights, places, width, result);
 }

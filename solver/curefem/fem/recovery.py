@@ -13,7 +13,7 @@ from pathlib import Path
 import basix
 import numpy as np
 
-from curefem.arrays import as_run
+from curefem.arrays import alike_rows
 from curefem.constants import Array, Indices, Mask
 from curefem.fem import tensors
 from curefem.fem.assembly import scattered
@@ -46,14 +46,19 @@ class Recovery:
         element, linear = domain.element, Element(domain.element.shape, 1)
         quadratic = element.degree == 2
         samples = basix.make_quadrature(element.cell_type, 2)[0] if quadratic else element.centre[None]
-        self._to_samples = point_basis(domain, samples)
+        self._to_samples = np.ascontiguousarray(point_basis(domain, samples))
         powers = _powers(_patch_degree(domain.body) if quadratic else 1)
         flat = [False, domain.section is not None, False]
         powers = [each for each in powers if not np.dot(each, flat)]
         placed = in_meridian if domain.section else np.asarray
         self._width, count = len(powers), len(samples)
         self._loops = library(
-            domain.comm, Path(__file__).with_suffix(".c"), TERMS=self._width, SAMPLES=count, **_terms(powers)
+            domain.comm,
+            Path(__file__).with_suffix(".c"),
+            TERMS=self._width,
+            POINTS=len(domain.quadrature_points),
+            SAMPLES=count,
+            **_terms(powers),
         )
 
         vertices = domain.body.cells[domain.original, : linear.vertex_count]
@@ -75,19 +80,29 @@ class Recovery:
 
         self._factors = np.zeros((len(frames), self._width * (self._width + 1) // 2))
         self._moments = np.zeros((len(frames), self._width * _TOGETHER))  # and zero for all that is not cast
-        conditions = np.zeros(len(frames))
         self._loops.add_normal(*self._pairs, self._factors)
         self._patches.scatter_reverse_in_place(self._factors, self._factors.shape[1])
         symmetry = domain.symmetry
-        self._of_patches = Parities(symmetry.on_planes(frames[:, :3]) | flat, np.array(powers))
+        planes = symmetry.on_planes(frames[:, :3]) | flat
+        self._of_patches = Parities(planes, np.array(powers))
+        is_shared = self._patches.scatter_reverse(np.ones(len(frames))) > 1
+        self._waits = (planes.any(axis=1) | is_shared).astype(np.int32)
         self._points = placed(domain.region_node_points)
         self._of_region_nodes = Parities(symmetry.on_planes(self._points) | flat, np.zeros((1, 3), dtype=int))
         self._turnings = _turnings(domain) if domain.section else None
         self._of_patches.clear_products(self._factors, *np.tril_indices(self._width))
-        self._loops.factorise(len(frames), self._factors, conditions)
+        # A grid repeats itself, and patches with the same equations share one factor.
+        first, self._kinds = alike_rows(
+            self._factors @ np.sin(np.arange(3.0 * self._factors.shape[1]) ** 2).reshape(-1, 3), 10
+        )
+        self._factors, conditions = self._factors[first], np.zeros(len(first))
+        self._loops.factorise(len(first), self._factors, conditions)
 
         nearness = linear.values(element.nodes + _INWARD * (element.centre - element.nodes)).T
-        weights = nearness[corner] * ((conditions < _WORST_CONDITION) & (totals[:, 4] == 0))[patch, None]
+        weights = (
+            nearness[corner]
+            * ((conditions < _WORST_CONDITION)[self._kinds] & (totals[:, 4] == 0))[patch, None]
+        )
         region_nodes, own = domain.cell_region_nodes[cell], np.full(domain.cell_region_nodes.shape, _OWN_CELL)
         least = (
             2e-3 * symmetry.copies / symmetry.multiples(domain.region_node_points)
@@ -100,7 +115,7 @@ class Recovery:
             weights, own = weights / total[region_nodes], own / total[domain.cell_region_nodes]
             weights[weights < least[region_nodes]], own[own < least[domain.cell_region_nodes]] = 0, 0
         blend = scattered(weights, patch[:, None], region_nodes, (len(frames), domain.region_nodes.size))
-        self._blend = blend.indptr.astype(np.int64), blend.indices.astype(np.int64), blend.data
+        self._blend = blend.indptr.astype(np.int64), blend.indices.astype(np.int32), blend.data
 
         extrapolation = (
             linear.values(element.nodes) @ np.linalg.inv(linear.values(samples))
@@ -108,36 +123,42 @@ class Recovery:
             else np.ones((len(element.nodes), 1))
         )
         cell, node = np.nonzero(own)
+        self._alone = np.unique(domain.cell_region_nodes[cell, node])
         self._own = scattered(
             own[cell, node, None] * extrapolation[node],
             domain.cell_region_nodes[cell, node, None],
             cell[:, None] * count + np.arange(count),
             (domain.region_nodes.size, len(vertices) * count),
-        )
+        )[self._alone]
+        self._samples = np.zeros((len(vertices) * count, _TOGETHER))
 
     def __call__(self, values: Array, pours: Mask) -> Array:
         """From (cells, points, components) to (region nodes, components). Only these `pours` have any."""
         values = _turned(values, self._turnings[0]) if self._turnings else values
-        starts = range(0, values.shape[2], _TOGETHER)
-        parts = [self._fitted(values[:, :, i : i + _TOGETHER], pours, i) for i in starts]
-        found = np.concatenate(parts, axis=1)
-        self._domain.region_nodes.scatter_reverse_in_place(found, values.shape[2])
+        flat, width = np.ascontiguousarray(values).ravel(), values.shape[-1]
+        room = np.zeros(self._domain.region_nodes.size * width + 2 * _TOGETHER)
+        found = room[: -2 * _TOGETHER].reshape(-1, width)
+        for first in range(0, width, _TOGETHER):
+            self._add_fits(
+                flat[first:], pours, range(first, min(first + _TOGETHER, width)), width, room[first:]
+            )
+            found[self._alone, first : first + _TOGETHER] += (self._own @ self._samples)[:, : width - first]
+        self._of_region_nodes.clear_moments(found[:, None], np.arange(width))
+        self._domain.region_nodes.scatter_reverse_in_place(found, width)
         return _turned(found, self._turnings[1]) if self._turnings else found
 
-    def _fitted(self, values: Array, pours: Mask, first: int) -> Array:
-        components, live = first + np.arange(_TOGETHER), pours[self._patch_pours].astype(np.int32)
-        cells = as_run(np.flatnonzero(pours[self._domain.pour_of]))
-        samples, moments = np.zeros((len(values), len(self._to_samples), _TOGETHER)), self._moments
-        samples[cells, :, : values.shape[2]] = self._to_samples @ values[cells]
-        self._loops.find_moments(*self._pairs, live, samples, moments)
+    def _add_fits(self, values: Array, pours: Mask, components: range, width: int, result: Array) -> None:
+        """Both flat arrays begin at the first of these components."""
+        loops, moments, live = self._loops, self._moments, pours[self._patch_pours].astype(np.int32)
+        cells = pours[self._domain.pour_of].astype(np.int32)
+        loops.take_samples(len(cells), cells, self._to_samples, width, len(components), values, self._samples)
+        solving = self._factors, self._kinds, *self._blend, self._points, width, result
+        loops.fit(*self._pairs, live, self._samples, self._waits, moments, *solving)
         self._patches.scatter_reverse_in_place(moments, moments.shape[1])
-        self._of_patches.clear_moments(moments.reshape(-1, self._width, _TOGETHER), components)
-        result = self._own @ samples.reshape(-1, _TOGETHER)
-        self._loops.add_fits(
-            len(moments), self._factors, self._frames, live, moments, *self._blend, self._points, result
+        self._of_patches.clear_moments(
+            moments.reshape(-1, self._width, _TOGETHER), components.start + np.arange(_TOGETHER)
         )
-        self._of_region_nodes.clear_moments(result[:, None], components)
-        return result[:, : values.shape[2]]
+        loops.finish(len(moments), self._frames, live * self._waits, moments, *solving)
 
 
 def _turnings(domain: Domain) -> tuple[Array, Array]:

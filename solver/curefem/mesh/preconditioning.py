@@ -11,6 +11,7 @@ import basix
 import numpy as np
 
 from curefem.constants import Array, Indices, Mask
+from curefem.mesh.plates import layering
 from curefem.mesh.reference import HEXAHEDRON, Element
 from curefem.mesh.topology import Mesh
 
@@ -61,14 +62,18 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
         bubbles = coarse_functions(body, cells)[:, corners.shape[1] :].mean(axis=0)
         shares = [1 / 4] * 12 + [1 / 2] * 6 + [1] if hexahedra else [1.0] * 6  # of each, that a vertex has
         density += float(bubbles @ shares)
+    left = 1.0  # the share of the vertices that a factor needs
+    if smoothed and hexahedra:
+        within = layering(Element(HEXAHEDRON, 1), body.points[corners], corners, len(body.points)).within
+        left -= np.count_nonzero(within) / vertices
     separators = width * density ** (2 / 3) * _separators(body.points, corners)
-    entries = _entries(separators)
-    assembled = round(width * density * vertices)
+    entries = _entries(left * separators)
     bulky = density < 1.1 and contrast < 5 and bool(separators[0] > 0.5 * width * vertices ** (2 / 3))
     # Algebraic multigrid would coarsen across a sliding joint, and miss its slip.
     algebraic = (
         entries > (BULKY_FACTOR * (width / 3) ** 2 if bulky else LARGEST_FACTOR) and contrast != math.inf
     )
+    assembled = round(width * density * vertices * (1 if algebraic else left))
     return PreconditionerChoice(smoothed, algebraic, algebraic and not bulky, assembled, entries)
 
 

@@ -39,7 +39,10 @@ class VCycle:
         diagonal = self._nodes.scatter_reverse(cells.diagonal() + others.diagonal(), self._width)
         self._held = np.flatnonzero(coarse.among(pinned, self._width))
         self._inverse = np.divide(1, diagonal, out=np.zeros(len(pinned), np.float32), where=~pinned)
-        self._up, self._down = _packed(coarse.to_fine), _packed(coarse.to_fine.T.tocsr())
+        # Nodes come pour by pour, so all that is not yet cast lies beyond this many unknowns.
+        nodes = int(np.flatnonzero((diagonal != 0) | ~pinned).max(initial=-1)) // self._width + 1
+        self._size, functions = self._width * nodes, coarse.to_fine[:nodes]
+        self._up, self._down = _packed(functions), _packed(functions.T.tocsr())
         self._vectors = np.zeros((4, len(pinned)), np.float32)
         top = _MARGIN * self._largest_eigenvalue()
         # Chebyshev polynomials of the fourth kind (Lottes 2023), which need no lower bound.
@@ -53,14 +56,15 @@ class VCycle:
         steps = self._steps[:-1] if light else self._steps
         nodes, width, coarse = self._nodes, self._width, self._coarse.numbering
         product, residual, change, solution = self._vectors
-        scale = np.sqrt(reduced(nodes.comm, load @ load)) + 1e-300  # into the range of single precision
-        np.multiply(load, 1 / scale, out=residual[: len(load)])
-        change[:] = solution[:] = 0
+        size, own = self._size, load[: self._size]
+        scale = np.sqrt(reduced(nodes.comm, own @ own)) + 1e-300  # into the range of single precision
+        np.multiply(own, 1 / scale, out=residual[: len(own)])
+        change[:size] = solution[:size] = 0
         nodes.scatter_forward_in_place(residual, width)
         self._smooth(steps)
 
         self._multiply(change, product)
-        self._kernels.settle(len(change), len(load), self._inverse, product, residual)
+        self._kernels.settle(size, len(load), self._inverse, product, residual)
         below = np.empty(width * coarse.size, np.float32)
         self._kernels.transfer(*self._down, product, below)
         coarse.scatter_reverse_in_place(below, width)
@@ -69,18 +73,20 @@ class VCycle:
         coarse.scatter_forward_in_place(below, width)
         below[self._held] = 0
         self._kernels.transfer(*self._up, below, change)
-        self._kernels.correct(len(change), self._inverse, product, change, solution)
+        self._kernels.correct(size, self._inverse, product, change, solution)
 
         self._multiply(change, product)
         self._smooth(steps)
-        return np.multiply(solution[: len(load)], scale, dtype=float)
+        found = np.empty(len(load))
+        self._kernels.widen(len(load), scale, solution, found)
+        return found
 
     def _smooth(self, steps: list[tuple[float, float]]) -> None:
         product, _, change, _ = self._vectors
         for i, (old, fresh) in enumerate(steps):
             if i:
                 self._multiply(change, product)
-            self._kernels.smooth(len(change), old, fresh, self._inverse, *self._vectors)
+            self._kernels.smooth(self._size, old, fresh, self._inverse, *self._vectors)
 
     def _multiply(self, values: Reals, product: Reals) -> None:
         """The matrix times `values`, into a `product` that is zero."""

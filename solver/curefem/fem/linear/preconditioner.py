@@ -74,7 +74,7 @@ class Preconditioner:
             if coarse and (others.nnz or root is not None):
                 functions = sparse.diags_array(1.0 - pinned) @ self._to_fine
                 others, root = (
-                    functions.T.tocsr() @ (others @ functions),
+                    (others @ functions).T.tocsr() @ functions,
                     None if root is None else root @ functions,
                 )
             elif coarse:

@@ -89,9 +89,9 @@ class Zone:
         cast = self.pour.end - self.pour.age
         return sum(share * self.laws.drying(time - at, max(at - cast, 0.0)) for at, share in begun)
 
-    def shortening(self, age: Array, time: float, fired: Fired) -> Array:
-        """Autogenous and drying, since the start of the run, at these equivalent ages."""
-        return self.laws.autogenous(age) + (self.drying(time, fired) - self._before_the_run)
+    def beyond_autogenous(self, time: float, fired: Fired) -> float:
+        """What to add to the autogenous shortening, for all that has come since the start of the run."""
+        return self.drying(time, fired) - self._before_the_run
 
     @functools.cached_property
     def _before_the_run(self) -> float:

@@ -197,8 +197,9 @@ class Conduction(Maturing):
         change, midway = last - first, (first + last) / 2
         age, hydration = self.mature(old, midway, step.length, cast)
         mean = temperature if step.theta == 1 else before + step.theta * (temperature - before)
-        through_faces = self._surfaces.outflow(before, temperature, step)
-        flow, warming = stage.conduction @ mean + through_faces, old.warming
+        flow = self._surfaces.outflow(before, temperature, step)
+        lost, warming = start.duration * float(flow.sum()), old.warming
+        stage.conduction.add(mean, flow)
         if self._ties:
             flow += stage.ties @ mean
         if self.pipes:
@@ -215,7 +216,6 @@ class Conduction(Maturing):
             new = replace(new, supplied=tuple(supplied.tolist()))
         flow *= start.duration
         stage.storage.add_by_region(change - self._rise * (hydration - old.hydration) - start.warmed, flow)
-        lost = start.duration * float(through_faces.sum())
         if self._levels.present is not None:
             excess = (
                 first - self._placed + old.warming - self._rise * (old.hydration - self._placed_hydration)

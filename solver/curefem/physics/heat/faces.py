@@ -1,6 +1,7 @@
 """Quadrature points on faces, for loads that depend on which way a face looks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import basix
 import numpy as np
@@ -20,6 +21,15 @@ class FacePoints:
     areas: sparse.csr_array  # nodes by points: the nodal flow of a flux at each
     normals: Array
     heights: Array  # (faces, points of each)
+
+    @cached_property
+    def nodes(self) -> Indices:
+        return np.flatnonzero(np.diff(self.areas.indptr))
+
+    @cached_property
+    def own_areas(self) -> sparse.csr_array:
+        """The rows of those `nodes`."""
+        return self.areas[self.nodes]
 
 
 def face_points(domain: Domain, faces: Indices) -> FacePoints:

@@ -9,6 +9,7 @@ from curefem.arrays import as_run
 from curefem.case.schema import Tables
 from curefem.constants import Array
 from curefem.fem.domain import Domain
+from curefem.fem.tabulated import Tabulated
 from curefem.model.events import placing_times
 from curefem.model.problem import Problem
 from curefem.physics.base import Physics, Step
@@ -29,6 +30,8 @@ class Maturing(Physics[Thermal]):
         self._region_nodes = [as_run(own) for own in domain.pour_region_nodes]
         self._placed = np.array([pour.temperature for pour in self._pours])[domain.region_node_pour]
         self.placed_at = placing_times(self._pours, domain.region_node_pour, domain.region_node_points[:, 2])
+        laws = [pour.concrete.hydration for pour in self._pours]
+        self._degrees = Tabulated(domain.comm, [np.zeros_like if law is None else law.degree for law in laws])
 
     @classmethod
     def applies(cls, tables: Tables) -> bool:
@@ -93,5 +96,5 @@ class Maturing(Physics[Thermal]):
                     temperature[region_nodes], age[region_nodes]
                 )
                 if pour.concrete.hydration is not None:
-                    hydration[region_nodes] = pour.concrete.hydration.degree(age[region_nodes])
+                    hydration[region_nodes] = self._degrees(age[region_nodes], pour.index)
         return age, hydration

@@ -7,6 +7,7 @@ import numpy as np
 
 from curefem.constants import Array, Indices, Mask
 from curefem.fem.domain import Domain
+from curefem.fem.tabulated import Tabulated
 from curefem.laws.hardening import Hardening, has_set
 from curefem.model.events import JUST_PLACED
 from curefem.model.problem import Problem
@@ -69,6 +70,9 @@ def thermal_fields(domain: Domain, problem: Problem, placed_at: Array) -> list[F
         *(Field(name, Place.GLOBAL, name) for name in ("length", "flows")),
     ]
     region, existing = domain.region_node_pour, np.array([pour.existing for pour in problem.pours])
+    hardenings = {id(pour.concrete.hardening): pour.concrete.hardening for pour in problem.pours}
+    kinds = {key: index for index, key in enumerate(hardenings)}
+    ratios = Tabulated(domain.comm, [law.ratio for law in hardenings.values()])
     return [
         Field("age", stored="age", output="equivalent_age_d", unit="d", least=0),
         Field(
@@ -79,7 +83,10 @@ def thermal_fields(domain: Domain, problem: Problem, placed_at: Array) -> list[F
             only_poured=True,
             least=0,
         ),
-        Field("strength_ratio", derive=lambda values: values.hardened(Hardening.ratio, "age")),
+        Field(
+            "strength_ratio",
+            derive=lambda values: values.hardened(lambda law, age: ratios(age, kinds[id(law)]), "age"),
+        ),
         Field(
             "compressive_strength",
             output="fc_MPa",

@@ -51,6 +51,8 @@ class Surfaces:
         self._domain, self._exposures, self._pours = domain, problem.thermal.exposures, problem.pours
         self._nodes = [domain.nodes_on(exposure.faces) for exposure in self._exposures]
         self._areas = [form.matrix(exposure.faces) for exposure in self._exposures]
+        for area in self._areas:
+            area.eliminate_zeros()  # each face has room for all the nodes of its cell
         self._points = functools.cache(lambda exposure: face_points(domain, exposure.faces))
         self._conditions: list[tuple[Exchange | Air | None, bool]] | None = None
         self._open: list[_Open] = []
@@ -88,7 +90,7 @@ class Surfaces:
         for faces, now, share in zip(self._open, self._forcings, self._shares, strict=True):
             if points := faces.points:
                 last = points.values @ after
-                flow += points.areas @ (
+                flow[points.nodes] += points.own_areas @ (
                     share * now.loss(points.values @ before if theta < 1 else last, last, theta)
                 )
             else:

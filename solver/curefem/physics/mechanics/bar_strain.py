@@ -8,7 +8,6 @@ from scipy import sparse
 
 from curefem.arrays import alike_rows
 from curefem.constants import Array, Indices, Mask
-from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.native import library, vector_bytes
 from curefem.mesh.sampling import Samples
@@ -70,10 +69,9 @@ class BarStrain:
 
     def weighted(self, weights: Array) -> "BarStiffness":
         """With these moduli times volumes."""
-        weights = (weights * self._unit_strain**2)[self.order]
-        return BarStiffness(
-            self, weights, np.maximum.reduceat(weights > 0, self.starts[:-1]).astype(np.int32)
-        )
+        ordered = (weights * self._unit_strain**2)[self.order]
+        live = np.maximum.reduceat(ordered > 0, self.starts[:-1]).astype(np.int32)
+        return BarStiffness(self, weights, ordered, live)
 
     def rows(self, scales: Array) -> sparse.csr_array:
         """The `slopes` as a matrix in the groups' order, with each row scaled, or left out if by zero."""
@@ -86,7 +84,8 @@ class BarStrain:
             * (scales[point] * self._directions[group, axis])[:, None]
         )
         columns = 3 * self._nodes[group] + axis[:, None].astype(np.int32)
-        return scattered(values, row[:, None].astype(np.int32), columns, (len(kept), self.size))
+        starts = np.searchsorted(row, np.arange(len(kept) + 1)) * values.shape[1]
+        return sparse.csr_array((values.ravel(), columns.ravel(), starts), (len(kept), self.size))
 
 
 def _along(domain: Domain, cells: Indices, samples: Samples) -> Array:
@@ -104,7 +103,8 @@ def _along(domain: Domain, cells: Indices, samples: Samples) -> Array:
 @dataclass(frozen=True, eq=False)
 class BarStiffness:
     bars: BarStrain
-    weights: Array  # in the groups' order
+    at_points: Array  # the moduli times volumes
+    weights: Array  # the same for the `slopes`, in the groups' order
     live: np.typing.NDArray[np.int32]  # by group: whether it weighs anything
 
     def add(self, displacement: Array, force: Array) -> None:

@@ -11,18 +11,19 @@ from curefem.constants import DAY, Array
 from curefem.errors import BeyondSymmetry, InputError, SolveError
 from curefem.fem.domain import Domain
 from curefem.fem.parallel import reduced
+from curefem.fem.to_points import ToPoints
 from curefem.model.events import Fired
 from curefem.model.problem import Problem
 from curefem.physics.base import Physics, Step
 from curefem.physics.field import Field, FieldValues
-from curefem.physics.mechanics import kernels
+from curefem.physics.mechanics import kelvin_strain, kernels
 from curefem.physics.mechanics.contact import Contact, ContactStep
 from curefem.physics.mechanics.cracking import Cracking, CrackStep
 from curefem.physics.mechanics.fields import mechanical_fields
 from curefem.physics.mechanics.forms import MechanicalForms
 from curefem.physics.mechanics.increment import IncrementSolver, Tangent, TangentSystem
 from curefem.physics.mechanics.loading import Loading, Loads
-from curefem.physics.mechanics.material import Material, Response, share_after_setting
+from curefem.physics.mechanics.material import AgeLaws, Material, Response, share_after_setting
 from curefem.physics.mechanics.nonlinear import NonlinearStep, StepLoading
 from curefem.physics.mechanics.reactions import FixedReactions
 from curefem.physics.mechanics.shoring import PropState, Seating, Shoring
@@ -51,24 +52,27 @@ class Equilibrium(Physics[Mechanical]):
     def __init__(self, domain: Domain, problem: Problem) -> None:
         super().__init__(domain, problem)
         kernels.prepare(domain.comm)
+        kelvin_strain.prepare(domain.comm)
+        laws = AgeLaws(domain.comm, problem.structure.zones)
         self._forms = MechanicalForms(domain)
         assert problem.structure.drying is not None
         self._material = Material(
             problem,
+            laws,
             problem.structure.drying.zone_of[domain.original],
             len(domain.quadrature_points),
             problem.tables.output.strains,
         )
-        self.surface, self.steel = SurfacePoints(domain, problem), Steel(domain, problem)
+        self.surface, self.steel = SurfacePoints(domain, problem, laws), Steel(domain, problem)
         drying = [skin.faces for skin in problem.skins]
-        self.section = SurfacePoints(domain, problem, np.concatenate(drying)) if drying else None
+        self.section = SurfacePoints(domain, problem, laws, np.concatenate(drying)) if drying else None
         self.loading = Loading(domain, problem, self._forms)
         interfaces = problem.structure.interfaces
         self.contact = Contact(domain, interfaces) if interfaces else None
         self._shoring = Shoring(domain, problem.part.props)
         self._increments = IncrementSolver(domain, problem, self.steel, self._shoring.links)
         self._setting_age = problem.setting_ages[domain.region_node_pour]
-        self._node_regions = np.ascontiguousarray(domain.cell_region_nodes.T)
+        self._at_points = ToPoints(domain)
         self._structure: Structure | None = None
         self._fixed_reactions = functools.lru_cache(1)(
             lambda structure: FixedReactions(self._increments.stiffness, self.steel, structure.fixed)
@@ -91,9 +95,7 @@ class Equilibrium(Physics[Mechanical]):
         domain, temperature, age = self._domain, inputs["mesh_temperature"], inputs["age"]
         return Mechanical(
             time=0.0,
-            concrete=replace(
-                self._material.initial(domain.at_points(temperature)), age=domain.at_points(age)
-            ),
+            concrete=replace(self._material.initial(self._at_points(temperature)), age=self._at_points(age)),
             surface=self.surface.initial(temperature, age),
             region_temperature=temperature,
             region_age=age,
@@ -119,17 +121,15 @@ class Equilibrium(Physics[Mechanical]):
         swelling = sum(strains, np.zeros_like(region_age))
         prop_state = self._shoring.prop_state(old.props, loads.held, step)
         # Interpolation must not make a point younger than its cell's nodes, or than it was.
-        youngest = np.maximum(region_age.take(self._node_regions).min(axis=0)[:, None], old.concrete.age)
-        age = np.maximum(domain.at_points(region_age), youngest)
-        temperature = domain.at_points(region_temperature)
-        swollen = domain.at_points(swelling) if strains else np.zeros(())
+        age, temperature = self._at_points(region_age, old.concrete.age), self._at_points(region_temperature)
+        swollen = self._at_points(swelling) if strains else np.zeros(())
         response = self._material.respond(old.concrete, temperature, age, swollen, step)
         bond = self.steel.bond(
             response.set_points / age.shape[1], region_temperature - old.region_temperature
         )
         increment, strain = np.zeros(3 * domain.nodes.size), response.free_strain  # until something sets
         share, springs, cracks = np.zeros(domain.region_nodes.size), old.springs, old.cracks
-        contact, touching = None, old.contact
+        contact, touching, stretch, shortening = None, old.contact, np.zeros(()), np.zeros(())
         if structure := self._enter(response):
             if self.contact and touching is not None:
                 contact = self.contact.step(touching, structure.active, step.fired)
@@ -139,9 +139,11 @@ class Equilibrium(Physics[Mechanical]):
             )
             step_springs = structure.springs_in_step(share)
             tangent = self._increments.tangent(structure, response, step_springs, bond.stiffness)
-            weights = tangent.bulk, tangent.shear, domain.point_volumes, response.modulus
-            held, stored = kernels.held(old.concrete.stress, response.free_strain, *weights)
-            inner = self._inner_force(held, old.steel - bond.modulus * bond.free_strain, old.springs)
+            weights = [tangent.bulk, tangent.shear, domain.point_volumes, response.modulus]
+            held, stored = kernels.held(structure.cells, old.concrete.stress, response.free_strain, weights)
+            inner = self._increments.stiffness.force(held, structure.cells)
+            for part in (self.steel.force(old.steel - bond.modulus * bond.free_strain), *old.springs):
+                inner += part
             tolerance = PREDICTOR_TOLERANCE if cracks and not contact else self._tolerance(step)
             floor = stored * (_NEGLIGIBLE if tolerance <= TOLERANCE else _SLIGHT)
             linear = functools.partial(self._increments.solve, floor=floor, tolerance=tolerance)
@@ -157,13 +159,14 @@ class Equilibrium(Physics[Mechanical]):
                     raise BeyondSymmetry
                 nonlinear = self._nonlinear_step(self._cracking, old, tangent, held, bond, time)
                 increment, cracks = balance(nonlinear), nonlinear.reached
-            strain = self._increments.keep(increment, is_linear=cracks is None or contact is not None)
+            is_linear = cracks is None or contact is not None
+            strain, stretch, shortening = self._increments.keep(increment, structure.cells, is_linear)
             touching = contact.reached(increment) if contact else touching
             if any(matrix.nnz for matrix in step_springs):
                 springs = springs + np.array([matrix @ increment for matrix in step_springs])
         opened = cracks.strain - (old.cracks.strain if old.cracks else 0) if cracks else None
         concrete = self._material.update(old.concrete, response, strain, opened)
-        steel = self.steel.stress_after(old.steel, bond, increment)
+        steel = bond.stress_after(old.steel, stretch)
         size = np.array(np.vdot(concrete.stress, concrete.stress))
         surface = self.surface.advance(old.surface, region_temperature, region_age, swelling, increment, step)
         if not np.isfinite(reduced(domain.comm, size)):
@@ -172,17 +175,19 @@ class Equilibrium(Physics[Mechanical]):
         if self.section and section:
             straight = swelling - inputs["crazing_strain"]
             section = self.section.advance(section, region_temperature, region_age, straight, increment, step)
+        moved = increment.reshape(-1, 3).take(domain.parent_node, axis=0)
+        for part in moved.T:
+            part *= share
         return Mechanical(
             time=time,
             concrete=concrete,
             surface=surface,
             region_temperature=region_temperature,
             region_age=region_age,
-            displacement=old.displacement
-            + share[:, None] * increment.reshape(-1, 3).take(domain.parent_node, axis=0),
+            displacement=old.displacement + moved,
             springs=springs,
             steel=self.steel.yielded(steel) if cracks else steel,
-            props=old.props + prop_state.stiffness * self._shoring.links.measure(increment),
+            props=old.props + prop_state.stiffness * shortening,
             cracks=cracks,
             section=section,
             contact=touching,
@@ -222,12 +227,6 @@ class Equilibrium(Physics[Mechanical]):
             state.props, self.loading.at(fired).held, Step(state.time, state.time, fired)
         )
 
-    def _inner_force(self, concrete: Array, steel: Array, springs: Array) -> Array:
-        force = self._increments.stiffness.force(concrete)
-        for part in (self.steel.force(steel), *springs):
-            force += part
-        return force
-
     def _stress(self, held: Array, tangent: Tangent, increment: Array) -> Array:
         return held + kernels.hooke(self._increments.stiffness.strain(increment), tangent.bulk, tangent.shear)
 
@@ -235,9 +234,8 @@ class Equilibrium(Physics[Mechanical]):
         self, cracking: Cracking, old: Mechanical, tangent: Tangent, held: Array, bond: SteelStep, time: float
     ) -> NonlinearStep:
         def yielding(increment: Array, share: float) -> Array:
-            stress = self.steel.stress_after(
-                old.steel, replace(bond, free_strain=share * bond.free_strain), increment
-            )
+            partly = replace(bond, free_strain=share * bond.free_strain)
+            stress = partly.stress_after(old.steel, self.steel.strain(increment))
             return self.steel.force(stress - self.steel.yielded(stress))
 
         start, moduli = old.cracks or cracking.none(), (tangent.bulk, tangent.shear)

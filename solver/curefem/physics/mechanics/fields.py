@@ -16,6 +16,7 @@ from curefem.mesh.sampling import joined
 from curefem.model.problem import Problem
 from curefem.physics.field import Field, FieldValues, Parity, Place, Storage, by_rows, record
 from curefem.physics.mechanics import kernels
+from curefem.physics.mechanics.kelvin_strain import KelvinStrain
 from curefem.physics.mechanics.state import Cracks, Mechanical, Points
 
 _OF_CRACKS = ("strain", "frames", "count", "since", "reach", "peak", "sliding", "width", "bridging")
@@ -134,8 +135,10 @@ def _stored(
     layout, bars = domain.layout, joined([bars.samples for bars in problem.part.bars])
 
     def points(rows: Rows) -> Storage:
-        def pending(group: CheckpointGroup, name: str, present: Any) -> Array:
-            return np.ascontiguousarray(group.shared(name, present, rows, 1), np.float32)
+        def pending(group: CheckpointGroup, name: str, present: KelvinStrain) -> KelvinStrain:
+            return KelvinStrain(
+                np.ascontiguousarray(group.shared(name, present.values(), rows, 1), np.float32)
+            )
 
         names = ("temperature", "age", "shrinkage", "stress", "strains")
         fields = [Field(name, by_rows(rows), name) for name in names]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from curefem.constants import Array
+from curefem.constants import Array, Mask
 from curefem.errors import SolveError
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
@@ -16,6 +16,7 @@ from curefem.fem.linear.solver import Solver, System, Tolerances
 from curefem.fem.operators import LinearMap
 from curefem.fem.parallel import reduced
 from curefem.model.problem import Problem
+from curefem.physics.mechanics import kernels
 from curefem.physics.mechanics.bar_strain import BarStiffness
 from curefem.physics.mechanics.first_guess import GalerkinGuess
 from curefem.physics.mechanics.material import Response
@@ -117,7 +118,7 @@ class IncrementSolver:
         ]
         self._domain, self._steel, self._links = domain, steel, links
         self.stiffness = stiffness_operator(domain, settings.backend)
-        self._guess = GalerkinGuess(domain.nodes)
+        self._guess = GalerkinGuess(domain, len(steel.samples.cell), links.count)
         self.solver = make_solver(self.stiffness, "equilibrium", settings.petsc, links, contrast)
         self._nothing = sparse.csr_array((3 * domain.nodes.size,) * 2)
         self._anchored: tuple[Structure, int] | None = None
@@ -125,11 +126,11 @@ class IncrementSolver:
     def tangent(
         self, structure: Structure, response: Response, springs: list[sparse.csr_array], steel: BarStiffness
     ) -> Tangent:
-        presence = np.where(structure.cells[:, None], np.maximum(response.share, FLUID), 0.0)
-        moduli = response.moduli(presence * response.modulus)
-        concrete, acting = self.stiffness.weighted(*lame(*moduli)), [part for part in springs if part.nnz]
+        scalars = [response.share, response.modulus, response.unit_bulk, response.unit_shear]
+        presence, bulk, shear, first = kernels.moduli(structure.cells, FLUID, scalars)
+        concrete, acting = self.stiffness.weighted(first, shear), [part for part in springs if part.nnz]
         assembled = sum(acting[1:], acting[0]) if acting else self._nothing
-        return Tangent(structure, response, presence, *moduli, concrete, steel, assembled, self._nothing)
+        return Tangent(structure, response, presence, bulk, shear, concrete, steel, assembled, self._nothing)
 
     def operator(self, tangent: Tangent, props: Array, motions: FreeMotions) -> TangentSystem:
         return TangentSystem(self._domain, self.solver, tangent, self._links, props, motions)
@@ -143,7 +144,9 @@ class IncrementSolver:
         nodes, structure, response = self._domain.nodes, tangent.structure, tangent.response
         if self._anchored != (structure, motions.count):
             self._anchored = structure, motions.count
-            self._reactions = ReactionCorrection(self.stiffness, structure.pinned)
+            self._reactions = ReactionCorrection(
+                self.stiffness, structure.pinned, structure.cells, self._links.rows
+            )
             self._guess.clear()
             self.solver.reset()
 
@@ -159,7 +162,7 @@ class IncrementSolver:
             return PreconditionerMatrix(*weights, others, steel.root() if steel.live.any() else None, grounds)
 
         with timed("first guess"):  # before the ranks next wait for one another
-            self._guess.weigh(operator.add)
+            self._guess.weigh(tangent.bulk, tangent.shear, tangent.steel.at_points, props, tangent.assembled)
         load = operator.projected(residual)
         owned, unset = (
             load[: 3 * nodes.owned],
@@ -169,7 +172,8 @@ class IncrementSolver:
         if not np.isfinite(norm):
             raise SolveError("The forces are not finite: a material law gave no value.")
         with timed("first guess"):
-            guess, force, energy = self._guess.guess(load)
+            guess, energy = self._guess.guess(load)
+            rest = operator.projected(operator.add(-guess, residual.copy())) if energy else load
         # The factor is that of the body as if all had set and hardened. Holes cost conjugate gradients only
         # some iterations, so that one factor outlasts the moving front and the first days' growth.
         system = System(
@@ -190,22 +194,29 @@ class IncrementSolver:
         tolerances = Tolerances(
             1e-8 * np.sqrt(norm), 10 * tolerance * np.sqrt(norm), tolerance**2, energy + floor
         )
-        rest = operator.projected(residual - force)
         found = guess + self.solver.solve(system, rest, tolerances)
         held = self._reactions.supported_cells
         rim = replace(tangent, concrete=tangent.concrete.around(held), steel=tangent.steel.around(held))
         found = self._reactions.corrected(
-            found, load, self.operator(rim, props, motions).apply, tangent.shear
+            found, load, self.operator(rim, props, motions).add, tangent.assembled, tangent.shear
         )
         return operator.without_drift(found)
 
-    def keep(self, increment: Array, is_linear: bool) -> Array:
-        """Give a step's strain. Later guesses draw on it, unless it is mostly the movement of cracks."""
+    def keep(self, increment: Array, cells: Mask, is_linear: bool) -> tuple[Array, Array, Array]:
+        """Give a step's strain in these `cells` and in the steel, and the shortening of the props.
+
+        Later guesses draw on it, unless it is mostly the movement of cracks.
+        """
+        found = (
+            self.stiffness.strain(increment, cells),
+            self._steel.strain(increment),
+            self._links.measure(increment),
+        )
         if is_linear:
-            self._guess.add(increment)
+            self._guess.add(increment, *found)
         else:
             self._guess.clear()
-        return self.stiffness.strain(increment)
+        return found
 
 
 def _anchors(motions: FreeMotions, stiffness: Array) -> sparse.csr_array:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 from mpi4py import MPI
+from numpy.typing import NDArray
 
 from curefem.constants import Array, Mask
 from curefem.fem.native import Library, library
-from curefem.physics.mechanics.creep_clock import CreepClock
 
 
 def prepare(comm: MPI.Intracomm) -> Library:
@@ -27,14 +27,26 @@ def hooke(strain: Array, bulk: Array, shear: Array) -> Array:
     return stress
 
 
-def held(
-    old: Array, free: Array, bulk: Array, shear: Array, volumes: Array, modulus: Array
-) -> tuple[Array, float]:
-    """The `old` stress less Hooke's law on the `free` strain, and ∫ its square / `modulus`."""
-    stress, energy = np.empty(old.shape), np.zeros(1)
-    _loops().hold(
-        bulk.size, *_packed(bulk.size, [old, free], [bulk, shear, volumes, modulus]), stress, energy
+def moduli(live: Mask, least: float, scalars: list[Array]) -> Array:
+    """By point: its presence, and with that its bulk and shear moduli and Lamé's λ.
+
+    `scalars` are the share, the modulus, and the two moduli of a Young's modulus of 1. The presence is the
+    share, but no less than `least`; and 0 in a row that is not `live`.
+    """
+    found = np.empty((4, *scalars[0].shape))
+    _loops().moduli(
+        *scalars[0].shape, live.astype(np.int32), least, *_packed(found[0].size, [], scalars), *found
     )
+    return found
+
+
+def held(live: Mask, old: Array, free: Array, scalars: list[Array]) -> tuple[Array, float]:
+    """The `old` stress less Hooke's law on the `free` strain, and ∫ its square / E, in the `live` rows.
+
+    `scalars` are the bulk and shear moduli, the volumes, and E.
+    """
+    stress, energy, arrays = np.empty(old.shape), np.zeros(1), _packed(scalars[0].size, [old, free], scalars)
+    _loops().hold(*scalars[0].shape, live.astype(np.int32), *arrays, stress, energy)
     return stress, float(energy[0])
 
 
@@ -45,42 +57,17 @@ def largest_principal(tensors: Array, sign: float = 1.0) -> Array:
     return found
 
 
-def free_strain(kelvin_strain: Array, clock: CreepClock, swelling: Array, live: Mask) -> Array:
-    """The part of the Kelvin units' strain that comes due in the step, plus a `swelling` in all directions.
-
-    Rows that are not `live` have no such strain yet.
-    """
-    units, speeds = clock.decay.shape
-    assert kelvin_strain.size == 6 * units * swelling.size
-    assert speeds == 1 or clock.place.size == swelling.size
-    strain = np.empty((*swelling.shape, 6))
-    arrays = map(np.ascontiguousarray, (clock.place, 1 - clock.decay, kelvin_strain, swelling))
-    _loops().free_strain(units, *swelling.shape, live.astype(np.int32), speeds, *arrays, strain)
-    return strain
-
-
-def advance(
-    kelvin_strain: Array,
-    clock: CreepClock,
-    chains: Array,
-    live: Mask,
-    tensors: list[Array],
-    scalars: list[Array],
-) -> Array:
-    """The stress after a step. The units' strain is advanced in place; `chains` is (rows, units).
+def advance(live: Mask, tensors: list[Array], scalars: list[Array]) -> tuple[Array, NDArray[np.float32]]:
+    """The stress after a step, and the drive of its creep.
 
     `tensors` are the old stress, the strain and its free part. `scalars` are the share, the modulus, the bulk
-    and shear moduli of a Young's modulus of 1, and the amplitude of creep. Only `live` rows have set. The
-    units of the others are not touched, so that concrete yet to come takes no memory.
+    and shear moduli of a Young's modulus of 1, and the amplitude of creep. Only `live` rows have set.
     """
-    (units, speeds), points, stress = clock.decay.shape, scalars[0].size, np.empty(tensors[0].shape)
-    assert kelvin_strain.size == 6 * units * points
-    assert chains.size == live.size * units
-    assert speeds == 1 or clock.place.size == points
-    rows = units, live.size, max(points // max(live.size, 1), 1), live.astype(np.int32), speeds
-    factors = map(np.ascontiguousarray, (clock.place, clock.decay, clock.lag, chains))
-    _loops().advance(*rows, *factors, *_packed(points, tensors, scalars), stress, kelvin_strain)
-    return stress
+    points = scalars[0].size
+    stress, drive = np.empty(tensors[0].shape), np.empty(tensors[0].shape, np.float32)
+    rows = live.size, points // max(live.size, 1), live.astype(np.int32)
+    _loops().advance(*rows, *_packed(points, tensors, scalars), stress, drive)
+    return stress, drive
 
 
 def _packed(points: int, tensors: list[Array], scalars: list[Array]) -> list[Array]:

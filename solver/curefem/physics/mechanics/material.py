@@ -1,18 +1,24 @@
 """The concrete at a set of points over one step: setting, ageing, creep and shrinkage."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
+from mpi4py import MPI
 
+from curefem.arrays import as_run
 from curefem.constants import Array, Indices
+from curefem.fem.tabulated import Tabulated
 from curefem.laws import kelvin
-from curefem.laws.hardening import has_set
+from curefem.laws.hardening import Hardening, has_set
 from curefem.model.problem import Problem
+from curefem.model.structural.drying import Zone
 from curefem.physics.base import Step
 from curefem.physics.mechanics import kernels
 from curefem.physics.mechanics.creep_clock import CreepClock, real_clock, warm_clock
+from curefem.physics.mechanics.kelvin_strain import KelvinStrain, Loaded
 from curefem.physics.mechanics.state import Points
 
 _YOUNGEST = 60.0  # s; ageing laws have no value at an age of zero
@@ -75,14 +81,38 @@ class Response:
         return 1 / (1 / self.modulus - np.maximum(self.instantaneous - 1 / (_GROWN * mature), 0))
 
 
+class AgeLaws:
+    """Those of all the zones, as tables. All ranks make it together."""
+
+    def __init__(self, comm: MPI.Intracomm, zones: Sequence[Zone]) -> None:
+        kinds = {zone.laws: zone.pour.concrete.hardening for zone in zones}
+        self.kind_of = np.array([list(kinds).index(zone.laws) for zone in zones])
+
+        def with_modulus(law: Callable[[Array, Array], Array], hardening: Hardening, age: Array) -> Array:
+            return law(age, np.maximum(hardening.modulus(age), _SOFTEST * hardening.E28))
+
+        self.instantaneous, self.amplitude = (
+            Tabulated(
+                comm, [partial(with_modulus, getattr(laws.creep, part), own) for laws, own in kinds.items()]
+            )
+            for part in ("instantaneous", "amplitude")
+        )
+        self.autogenous = Tabulated(comm, [laws.autogenous for laws in kinds])
+
+
 class Material:
     """Ageing viscoelasticity for rows of `width` points, each row in one of the problem's zones.
 
     Creep follows the exponential algorithm, which is exact for stress that varies evenly within a step.
     """
 
-    def __init__(self, problem: Problem, zone_of: Indices, width: int, track_strains: bool) -> None:
-        self._zones, self._track_strains = problem.structure.zones, track_strains
+    def __init__(
+        self, problem: Problem, laws: AgeLaws, zone_of: Indices, width: int, track_strains: bool
+    ) -> None:
+        self._zones, self._track_strains, self._pours = problem.structure.zones, track_strains, problem.pours
+        self._laws, self._zone_of, self._kind_of = laws, zone_of, laws.kind_of[zone_of]
+        pour_of = np.array([zone.pour.index for zone in self._zones])[zone_of]
+        self._pour_rows = [as_run(np.flatnonzero(pour_of == pour.index)) for pour in self._pours]
         self._rows = [np.flatnonzero(zone_of == index) for index in range(len(self._zones))]
         concretes = [zone.pour.concrete for zone in self._zones]
 
@@ -99,7 +129,7 @@ class Material:
 
     def initial(self, temperature: Array) -> Points:
         shape = temperature.shape
-        kelvin_strain = np.zeros((len(self._units), *shape, 6), np.float32)
+        kelvin_strain = KelvinStrain(np.zeros((len(self._units), *shape, 6), np.float32))
         strains = np.zeros((*shape, 14)) if self._track_strains else None
         return Points(
             temperature, np.zeros(shape), np.zeros(shape), np.zeros((*shape, 6)), kelvin_strain, strains
@@ -112,33 +142,40 @@ class Material:
             clock = warm_clock(
                 step.length, self._units, self._creep_energy, (old.temperature + temperature) / 2
             )
-        instantaneous, amplitude, shrinkage, share = np.empty((4, *age.shape))
-        cast = np.zeros(len(age), dtype=bool)
-        for zone, rows in zip(self._zones, self._rows, strict=True):
-            pour, concrete, laws = zone.pour, zone.pour.concrete, zone.laws
-            sample = rows if pour.casting in step.fired else rows[:1]  # until then, all its points are alike
-            before, after = old.age[sample], age[sample]
-            ages = _loaded_at(before, after, concrete.setting_age)
-            modulus = np.maximum(concrete.hardening.modulus(ages), _SOFTEST * concrete.hardening.E28)
-            instantaneous[rows] = laws.creep.instantaneous(ages, modulus)
-            amplitude[rows] = laws.creep.amplitude(ages, modulus)
-            shrinkage[rows] = zone.shortening(after, step.end, step.fired)
+        (ages, share), cast = np.empty((2, *age.shape)), np.zeros(len(age), dtype=bool)
+        for pour, rows in zip(self._pours, self._pour_rows, strict=True):
+            before, after, setting_age = old.age[rows], age[rows], pour.concrete.setting_age
             # A pour takes no part in the event of its own casting, so that it is born free of stress.
-            cast[rows] = is_cast = pour.casting in step.fired and (
-                step.end > pour.at or pour.setting in step.fired
-            )
-            if is_cast and not has_set(before, concrete.setting_age).all():
-                share[rows] = share_after_setting(before, after, np.full(after.shape, concrete.setting_age))
-            else:
-                share[rows] = is_cast
-        shrinkage -= imposed
+            is_cast = pour.casting in step.fired and (step.end > pour.at or pour.setting in step.fired)
+            if is_cast and before.min(initial=np.inf) >= max(setting_age, _YOUNGEST):
+                ages[rows], share[rows] = (before + after) / 2, 1
+            elif is_cast:
+                ages[rows] = _loaded_at(before, after, setting_age)
+                share[rows] = share_after_setting(before, after, np.full(after.shape, setting_age))
+            else:  # all its points are alike
+                ages[rows], share[rows] = _loaded_at(before[:1], after[:1], setting_age), 0
+            cast[rows] = is_cast
+        instantaneous, amplitude = (
+            law(ages, self._kind_of) for law in (self._laws.instantaneous, self._laws.amplitude)
+        )
+        shrinkage = self._laws.autogenous(age, self._kind_of)
+        shrinkage += (
+            np.array([zone.beyond_autogenous(step.end, step.fired) for zone in self._zones])[
+                self._zone_of, None
+            ]
+            - imposed
+        )
         expansion = self._varied("expansion", self._expansion, old, temperature, age)
         poisson = self._varied("poisson", self._poisson, old, temperature, age)
-        thermal = expansion * (temperature - old.temperature)
-        swelling = thermal - (shrinkage - old.shrinkage)
-        free_strain = kernels.free_strain(old.kelvin_strain, clock, swelling, cast)
+        thermal = temperature - old.temperature
+        thermal *= expansion
+        swelling = old.shrinkage - shrinkage
+        swelling += thermal
+        free_strain = old.kelvin_strain.free_strain(clock, swelling, cast)
         chains = self._chains_at(old.age, age)
-        modulus = 1 / (instantaneous + amplitude * self._crept(clock, chains, age.shape))
+        modulus = amplitude * self._crept(clock, chains, age.shape)
+        modulus += instantaneous
+        np.reciprocal(modulus, out=modulus)
         return Response(
             clock,
             temperature,
@@ -171,7 +208,8 @@ class Material:
             response.unit_shear,
             response.amplitude,
         ]
-        stress = kernels.advance(kelvin_strain, response.clock, response.chains, live, tensors, scalars)
+        stress, drive = kernels.advance(live, tensors, scalars)
+        kelvin_strain.loaded = Loaded(response.clock, response.chains, live, drive)
         strains = None if old.strains is None else old.strains + self._parts(old, response, strain, uncracked)
         return Points(response.temperature, response.age, response.shrinkage, stress, kelvin_strain, strains)
 

@@ -41,25 +41,40 @@ class ReactionCorrection:
     A solve's tolerance is a share of the forces that free strain sets up, which can dwarf a body's weight.
     """
 
-    def __init__(self, cells: Operator, pinned: Mask) -> None:
-        self._nodes, self._sizes = cells.domain.nodes, np.cbrt(cells.volumes[:, 0])
-        self._shifts = np.tile(np.eye(3), self._nodes.size) * ~pinned
-        if cells.domain.section:  # it can only shift along its axis
-            self._shifts[:2] = 0
-        self.supported_cells = pinned.reshape(-1, 3).any(axis=1)[cells.domain.cell_nodes].any(axis=1)
+    def __init__(self, cells: Operator, pinned: Mask, present: Mask, links: sparse.csr_array) -> None:
+        """`present` are the cells that take part, and `links` the measures of the props."""
+        domain, free = cells.domain, ~pinned.reshape(-1, 3)
+        self._nodes, self._sizes = domain.nodes, np.cbrt(cells.volumes[:, 0])
+        if domain.section:  # it can only shift along its axis
+            free[:, :2] = False
+        self._shifts, self._force = np.tile(np.eye(3), self._nodes.size) * free.ravel(), np.zeros(len(pinned))
+        self.supported_cells = present & pinned.reshape(-1, 3).any(axis=1)[domain.cell_nodes].any(axis=1)
+        self._pushed = np.zeros(len(pinned), dtype=bool)
+        self._pushed.reshape(-1, 3)[domain.cell_nodes[self.supported_cells]] = self._pushed[links.indices] = (
+            True
+        )
 
     def corrected(
-        self, displacement: Array, load: Array, rim: Callable[[Array], Array], shear: Array
+        self,
+        displacement: Array,
+        load: Array,
+        rim: Callable[[Array, Array], Array],
+        springs: sparse.csr_array,
+        shear: Array,
     ) -> Array:
         """`displacement`, with a residual under the summed `load` that adds up to nothing.
 
-        `rim` is the stiffness, which may leave out all that lies away from the `supported_cells`.
+        `rim` adds the stiffness's forces to an array. It may leave out all but the `supported_cells`, the
+        props and the `springs`.
         """
         totals, owned = np.full((5, 3), shear[:, 0] @ self._sizes), 3 * self._nodes.owned
+        totals[3] = self._shifts[:, :owned] @ load[:owned]
+        rows = np.flatnonzero(self._pushed | (np.diff(springs.indptr) > 0) if springs.nnz else self._pushed)
+        shifts, moved = self._shifts[:, rows], displacement[rows]
         for i, shift in enumerate(self._shifts):
-            force = rim(shift)
-            totals[i, : i + 1] = self._shifts[: i + 1] @ force
-            totals[3, i] = shift[:owned] @ load[:owned] - force @ displacement
+            self._force[rows] = 0
+            force = rim(shift, self._force)[rows]
+            totals[i], totals[3, i] = shifts @ force, totals[3, i] - force @ moved
         totals = reduced(self._nodes.comm, totals)
         stiffness, directions = np.linalg.eigh(totals[:3], "L")
         resisted = stiffness > _FREE * max(totals[4, 0], stiffness[-1])

@@ -1,8 +1,9 @@
-"""The mechanical state. `Points.kelvin_strain` is most of a run's memory, so a step updates it in place."""
+"""The mechanical state."""
 
 from dataclasses import dataclass
 
 from curefem.constants import Array, Indices
+from curefem.physics.mechanics.kelvin_strain import KelvinStrain
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +14,7 @@ class Points:
     age: Array
     shrinkage: Array  # set or not
     stress: Array
-    kelvin_strain: Array  # (units, rows, points, 6): each unit's creep strain still to come, as float32
+    kelvin_strain: KelvinStrain  # which a step changes in place
     strains: Array | None  # (rows, points, 14): total, creep, thermal and shrinkage, on request
 
 

@@ -21,6 +21,9 @@ class SteelStep:
     free_strain: Array
     stiffness: BarStiffness
 
+    def stress_after(self, stress: Array, strain: Array) -> Array:
+        return stress + self.modulus * (strain - self.free_strain)
+
 
 class Steel:
     """The points of steel in this rank's cells. The concrete that they displace is not deducted."""
@@ -40,19 +43,22 @@ class Steel:
         self.strengths = np.array([bars.strength for bars in problem.structure.bars])[entry]
         self._domain = domain
         self._strain = BarStrain(domain, samples)
+        self._bonded: tuple[Array, Array, BarStiffness] | None = None  # it changes only while concrete sets
 
     def bond(self, share: Array, warming: Array) -> SteelStep:
         """`share` is the part of the step that each cell spends set; `warming` is by region node."""
-        modulus = self._moduli * share[self._cells]
-        stiffness = self._strain.weighted(modulus * self._volumes)
+        if self._bonded is None or not np.array_equal(self._bonded[0], share):
+            modulus = self._moduli * share[self._cells]
+            self._bonded = share, modulus, self._strain.weighted(modulus * self._volumes)
+        _, modulus, stiffness = self._bonded
         return SteelStep(modulus, self._expansion * self._strain.interpolated(warming), stiffness)
 
     def stiffness_in(self, cells: Mask) -> BarStiffness:
         """Of the steel in these cells, fully bonded."""
         return self._strain.weighted(self._moduli * self._volumes * cells[self._cells])
 
-    def stress_after(self, stress: Array, bond: SteelStep, increment: Array) -> Array:
-        return stress + bond.modulus * (self._strain.strain(increment) - bond.free_strain)
+    def strain(self, displacement: Array) -> Array:
+        return self._strain.strain(displacement)
 
     def yielded(self, stress: Array) -> Array:
         return np.clip(stress, -self.strengths, self.strengths)

@@ -6,7 +6,7 @@ import numpy as np
 import ufl
 from dolfinx import fem
 
-from curefem.constants import Array
+from curefem.constants import Array, Mask
 from curefem.fem import tensors
 from curefem.fem.assembled import AssembledOperator, fill
 from curefem.fem.assembly import Assembler
@@ -23,11 +23,11 @@ def lame(bulk: Array, shear: Array) -> tuple[Array, Array]:
 
 
 class Stiffness(Operator, Protocol):
-    """The elastic operator. Tensors are (cells, points, 6)."""
+    """The elastic operator. Tensors are (cells, points, 6). It may pass over all but the `cells` given."""
 
-    def strain(self, displacement: Array) -> Array: ...
+    def strain(self, displacement: Array, cells: Mask | None = None) -> Array: ...
 
-    def force(self, stress: Array) -> Array:
+    def force(self, stress: Array, cells: Mask | None = None) -> Array:
         """This rank's part of the nodal forces that balance `stress`."""
 
 
@@ -38,18 +38,31 @@ class MatrixFreeStiffness(MatrixFreeOperator):
         super().__init__(domain, 3, domain.quadrature_degree)
         self._volumes = self._batched(self.volumes, 0, np.float64)
 
-    def strain(self, displacement: Array) -> Array:
+    def strain(self, displacement: Array, cells: Mask | None = None) -> Array:
         assert displacement.size == self.size
         strain = np.empty((*self.volumes.shape, 6))
         self.kernels.strain(
-            len(strain), *self.geometry, self.nodes, np.ascontiguousarray(displacement), strain
+            len(strain),
+            self.batches_of(cells),
+            *self.geometry,
+            self.nodes,
+            np.ascontiguousarray(displacement),
+            strain,
         )
         return strain
 
-    def force(self, stress: Array) -> Array:
+    def force(self, stress: Array, cells: Mask | None = None) -> Array:
         assert stress.size == 6 * self.volumes.size
         force, stress = np.zeros(self.size), np.ascontiguousarray(stress)
-        self.kernels.force(len(self.volumes), *self.geometry, self.nodes, self._volumes, stress, force)
+        self.kernels.force(
+            len(self.volumes),
+            self.batches_of(cells),
+            *self.geometry,
+            self.nodes,
+            self._volumes,
+            stress,
+            force,
+        )
         return force
 
 
@@ -64,11 +77,11 @@ class AssembledStiffness(AssembledOperator):
         self._strain = compiled_expression(domain.comm, forms.epsilon(self._displacement), self.points)
         self._force = Assembler(domain, forms.internal_work(self._stress, ufl.TestFunction(space), self.dx))
 
-    def strain(self, displacement: Array) -> Array:
+    def strain(self, displacement: Array, cells: Mask | None = None) -> Array:
         self._displacement.x.array[:] = displacement
         return tensors.compact(self._strain.eval(self.domain.mesh, self._cells))
 
-    def force(self, stress: Array) -> Array:
+    def force(self, stress: Array, cells: Mask | None = None) -> Array:
         fill(self._stress, tensors.full(stress))
         return self._force.vector(self._cells)
 

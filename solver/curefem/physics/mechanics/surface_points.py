@@ -19,7 +19,7 @@ from curefem.mesh.mirrors import SAME
 from curefem.mesh.topology import OUTSIDE
 from curefem.model.problem import Problem
 from curefem.physics.base import Step
-from curefem.physics.mechanics.material import Material
+from curefem.physics.mechanics.material import AgeLaws, Material
 from curefem.physics.mechanics.state import Points
 
 _OFF_AXIS = np.array([1e-3, 0, 0])  # in a cell
@@ -34,13 +34,13 @@ class SurfacePoints:
     Given some faces to lie `on`, it takes those as free, and no others.
     """
 
-    def __init__(self, domain: Domain, problem: Problem, on: Indices | None = None) -> None:
+    def __init__(self, domain: Domain, problem: Problem, laws: AgeLaws, on: Indices | None = None) -> None:
         self._domain = domain
         self.region_nodes, along = _free_nodes(domain, problem, on)
         assert problem.structure.drying is not None
         zone_of = np.zeros(domain.region_nodes.size, dtype=int)  # none is on two zones
         zone_of[domain.cell_region_nodes] = problem.structure.drying.zone_of[domain.original, None]
-        self._material = Material(problem, zone_of[self.region_nodes], 1, track_strains=False)
+        self._material = Material(problem, laws, zone_of[self.region_nodes], 1, track_strains=False)
         self._on_a_face = np.trace(along, axis1=1, axis2=2) > 1.5  # as against an edge
         self._slopes = _slopes(domain, problem, self.region_nodes)
         # From any tensor to its part along the faces, as (points, 6, 6); and the directions across them.

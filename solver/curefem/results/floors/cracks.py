@@ -5,6 +5,7 @@ carry all the tension. The floor's deflection grows by no more than the mean of 
 weighted by their elastic energy, since the uncracked moments are still in equilibrium.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,13 +83,14 @@ class FloorCracks:
 
     def read(self, frame: Frame, plate: Resultants) -> Bounds:
         found = self._sections
-        parts = [self._in_plate(plate, axis) for axis in range(2)] + [self._in_beams(frame)]
+        parts = [*self._in_plate(plate), self._in_beams(frame)]
         tensions, strengths, moments, pulls = map(np.concatenate, zip(*parts, strict=True))
         strengths, sagging = np.maximum(strengths, WEAKEST), np.maximum(moments, 0)
         ratios = tensions / strengths
-        # Concrete that has cracked no longer shows by its stress how far past cracking it is.
-        bent = 6 * sagging / (found.web * found.height[:, None] ** 2 * strengths) * self._is_cracking
-        self._overload = np.maximum(self._overload, np.maximum(ratios, bent))
+        self._overload = np.maximum(self._overload, ratios)
+        if self._is_cracking:  # cracked concrete no longer shows by its stress how far past cracking it is
+            bent = 6 * sagging / (found.web * found.height[:, None] ** 2 * strengths)
+            self._overload = np.maximum(self._overload, bent)
         has_bars = found.steel > 0
         stress = np.where(
             has_bars & (self._overload > 1), pulls / np.where(has_bars, found.steel, 1), -np.inf
@@ -104,8 +106,8 @@ class FloorCracks:
             worst_of(through, self._bays.centres),
         )
 
-    def _in_plate(self, plate: Resultants, axis: int) -> tuple[Array, Array, Array, Array]:
-        """By line and face: the tension, the strength, the moment, and the pull on the bars.
+    def _in_plate(self, plate: Resultants) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """For each axis, by line and face: the tension, the strength, the moment, and the pull on the bars.
 
         Twisting counts in both directions, as by Wood and Armer.
         """
@@ -113,11 +115,12 @@ class FloorCracks:
         about_middle = plate.concrete_moments.T - forces * (h - self._slab.thickness) / 2
         xx, yy, xy = faces = (forces / h)[:, None] + _FACES[:, None] * (6 * about_middle / h**2)[:, None]
         principal = (xx + yy) / 2 + np.sqrt((xx - yy) ** 2 / 4 + xy**2)
-        tension = np.minimum(faces[axis] + np.abs(xy), principal).T
-        moment = (_FACES[:, None] * plate.moments[:, axis] + np.abs(plate.moments[:, 2])).T
-        lever = self._sections.lever[axis * count : (axis + 1) * count]
-        pull = np.maximum(moment, 0) / lever + np.maximum(plate.forces[:, axis, None], 0) / 2
-        return tension, plate.strengths, moment, self._strips[axis] @ pull
+        for axis in range(2):
+            tension = np.minimum(faces[axis] + np.abs(xy), principal).T
+            moment = (_FACES[:, None] * plate.moments[:, axis] + np.abs(plate.moments[:, 2])).T
+            lever = self._sections.lever[axis * count : (axis + 1) * count]
+            pull = np.maximum(moment, 0) / lever + np.maximum(plate.forces[:, axis, None], 0) / 2
+            yield tension, plate.strengths, moment, self._strips[axis] @ pull
 
     def _in_beams(self, frame: Frame) -> tuple[Array, Array, Array, Array]:
         """The same by cut. Moments are about the middle of the slab, where a flange has no lever."""
@@ -134,10 +137,13 @@ class FloorCracks:
         found, flexural = self._sections, self._sections.flexural[:, None]
         energy = found.extent[:, None] * moments**2 / found.uncracked
         overload = np.where(self._is_cracking & (found.steel == 0), 0.0, self._overload)
-        by_code, by_model = (
-            np.where(energy > 0, sections.flexibility_factor(x, found.uncracked, found.cracked, flexural), 0)
-            for x in (overload, overload * self._is_cracking / LATE_CRACKING)
-        )
+        inertias = found.uncracked, found.cracked
+        by_code = np.where(energy > 0, sections.flexibility_factor(overload, *inertias, flexural), 0)
+        by_model = np.ones(())
+        if self._is_cracking:
+            by_model = np.where(
+                energy > 0, sections.flexibility_factor(overload / LATE_CRACKING, *inertias, flexural), 0
+            )
         if np.isinf(by_code).any():
             return np.inf
         more, solved = (self._regions @ np.add(*(energy * factors).T) for factors in (by_code, by_model))

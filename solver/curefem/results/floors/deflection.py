@@ -78,11 +78,13 @@ class Deflections:
 
     def record(self, frame: Frame, factors: Sequence[float]) -> None:
         """`factors` bound how many times as much each floor would sag with its cracks."""
-        sags = [floor.sag(frame) for floor in self._floors]
+        lift = frame.mechanical.displacement[:, 2].copy()
+        sags = [floor.sag(lift) for floor in self._floors]
         self.by_floor = [largest(self._comm, sag) for sag in sags]
         sag = np.concatenate(sags)
-        added, sagging = np.zeros(len(sag)), sag > 0
-        added[sagging] = (np.repeat(factors, self._sizes)[sagging] - 1) * sag[sagging]
+        added = np.multiply(
+            np.repeat(np.subtract(factors, 1), self._sizes), sag, np.zeros(len(sag)), where=sag > 0
+        )
         self._add("deflection", frame.time, sag, added, np.ones(len(sag), dtype=bool))
         if self._finishes:
             finished = np.array([trigger in frame.state.fired for trigger in self._finishes])
@@ -154,8 +156,8 @@ class _FloorSag:
             )
             self._columns = domain.interpolation(*domain.symmetry.folded(cells, reference)), between
 
-    def sag(self, frame: Frame) -> Array:
-        lift = frame.mechanical.displacement[:, 2]
+    def sag(self, lift: Array) -> Array:
+        """From the upward displacement of the region nodes."""
         if self._columns is None:
             return -lift[self.region_nodes]
         return self._columns[1] @ reduced(self._comm, self._columns[0] @ lift) - lift[self.region_nodes]

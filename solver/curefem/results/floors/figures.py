@@ -39,6 +39,7 @@ class StructureFigures:
         self._histories = {name: History() for name in (*_RELEASED, *_ADDED, *_ADDED_USES, *strengths)}
         self._judged = [name for name in STRENGTH_LIMITS if getattr(problem.tables.limits, name) is not False]
         self._plain = problem.uncrackable[simulation.domain.original]
+        self._centre = problem.body.points.mean(axis=0)
         self._overstressed = False  # whether a column that cannot crack would have
         self._worst_bending: dict[str, float] = {}
         self._stages: Table = []
@@ -83,7 +84,7 @@ class StructureFigures:
         if problem.structure.bars and self._simulation.mechanics:
             steel, comm = self._simulation.mechanics.steel, self._simulation.domain.comm
             stress = np.abs(steel.stress_in_cracks(frame.mechanical.steel, frame.mechanical.cracks))
-            most = highest(comm, stress, steel.samples.point, problem.body.points.mean(axis=0), 1e3)
+            most = highest(comm, stress, steel.samples.point, self._centre, 1e3)
             self._histories["steel"].add(frame.time, most)
             self._yielded |= largest(comm, stress / steel.strengths) > 1 - 1e-9
         if self._cracks:

@@ -57,7 +57,9 @@ class Sections:
         folded, image = domain.symmetry.folded_points(self.points)
         _, first, self._line = np.unique(folded.round(9), axis=0, return_index=True, return_inverse=True)
         lines, soffits = folded[first], layout.top - self.heights[first, None]  # one of each set of images
-        self._signs = tensors.turning(domain.symmetry.turns).diagonal(0, 1, 2)[image][:, _ABOUT_MID_DEPTH]
+        self._signs = (
+            tensors.turning(domain.symmetry.turns).diagonal(0, 1, 2).T[_ABOUT_MID_DEPTH].take(image, axis=1)
+        )
         weights = np.outer(np.diff(levels), [1 / 6, 4 / 6, 1 / 6]).ravel() * (heights > soffits)
         samples = np.column_stack(
             [np.repeat(lines[:, :2], len(heights), axis=0), np.tile(heights, len(lines))]
@@ -65,9 +67,13 @@ class Sections:
         cells, reference = Locator(body, np.flatnonzero(floor.cells & domain.symmetry.solved)).find(samples)
         at_samples, self._comm = domain.interpolation(cells, reference), domain.comm
         sample = np.arange(len(samples)).reshape(weights.shape)
-        self._moments, self._forces = (
+        sums = [
             scattered(part, np.arange(len(lines))[:, None], sample, (len(lines), sample.size)) @ at_samples
             for part in (weights * (layout.middle - heights), weights)
+        ]
+        chosen = sparse.eye_array(6, format="csr")[_ABOUT_MID_DEPTH]
+        self._of_stress = sparse.vstack(
+            [sparse.kron(part, chosen[[i]], "csr") for part in sums for i in range(3)], "csr"
         )
         lowest = sample[:, 0] + (heights > soffits).argmax(axis=1)
         self._faces = at_samples[lowest], at_samples[sample[:, -1]]
@@ -81,17 +87,16 @@ class Sections:
 
     def resultants(self, frame: Frame) -> Resultants:
         parts = [
-            *((sums @ frame["stress"])[:, _ABOUT_MID_DEPTH] for sums in (self._moments, self._forces)),
+            self._of_stress @ frame["stress"].ravel(),
             *(face @ frame["tensile_strength"] for face in self._faces),
-            (self._steel[0] @ (self._steel[1] @ frame.mechanical.steel)).reshape(-1, 2),
+            (self._steel[0] @ (self._steel[1] @ frame.mechanical.steel)).reshape(-1, 2).T.ravel(),
         ]
-        totals = reduced(self._comm, np.column_stack(parts))[self._line]
-        concrete, strengths = self._signs * totals[:, :3], totals[:, 6:8].clip(0)
-        moments = np.column_stack(
-            [concrete[:, 0] + totals[:, 8], concrete[:, 1] + totals[:, 9], concrete[:, 2]]
-        )
-        cracking = self.heights**2 / 6 * np.minimum(*strengths.T)
-        return Resultants(moments, concrete, self._signs * totals[:, 3:6], strengths, cracking)
+        totals = reduced(self._comm, np.concatenate(parts)).reshape(10, -1).take(self._line, axis=1)
+        concrete, forces, strengths = self._signs * totals[:3], self._signs * totals[3:6], totals[6:8].clip(0)
+        moments = concrete.copy()
+        moments[:2] += totals[8:]
+        cracking = self.heights**2 / 6 * np.minimum(*strengths)
+        return Resultants(moments.T, concrete.T, forces.T, strengths.T, cracking)
 
 
 def survey_plan(floor: Floor) -> Array:
