@@ -1,6 +1,7 @@
 """Compiling forms and kernels into caches that runs may share, and that a killed run does not spoil."""
 
 import contextlib
+import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -38,20 +39,26 @@ def compiled_expression(comm: MPI.Intracomm, expression: ufl.core.expr.Expr, poi
     return through_cache(comm, "form", build)
 
 
-def through_cache[T](comm: MPI.Intracomm, kind: str, build: Callable[[Path], T]) -> T:
-    """What `build` finds or makes in the cache's folder for this `kind`. All ranks call this together."""
+def through_cache[T](
+    comm: MPI.Intracomm, kind: str, build: Callable[[Path], T], name: str | None = None
+) -> T:
+    """What `build` finds or makes in the cache's folder for this `kind`. All ranks call this together.
+
+    Where it needs only a file of that `name`, and all ranks see it, they do not take turns.
+    """
     folder = cache_home() / "curefem" / f"{kind}s"
+    is_ready = name is not None and comm.allreduce(os.access(folder / name, os.R_OK), MPI.LAND)
 
     def attempt() -> tuple[Any, str]:
         try:
-            with _sole_use(folder):
+            with contextlib.nullcontext() if is_ready else _sole_use(folder):
                 return build(folder), ""
         except Exception as error:  # the compiler's wrappers share no narrower class
             return None, f"{type(error).__name__}: {error}"
 
     # The first rank fills the cache. Ranks on a machine that does not see its folder fill their own.
-    result, fault = attempt() if comm.rank == 0 else (None, "")
-    if not comm.bcast(fault) and comm.rank > 0:
+    result, fault = attempt() if comm.rank == 0 or is_ready else (None, "")
+    if not is_ready and not comm.bcast(fault) and comm.rank > 0:
         result, fault = attempt()
     if fault := next(filter(None, comm.allgather(fault)), ""):
         raise SolveError(

@@ -13,11 +13,12 @@ from curefem.profiling import count
 type ByRank = dict[int, Indices]
 
 _TAG = 1717
+_LONG = 16  # numbers to an item
 
 
 @dataclass(frozen=True, eq=False)
 class _Places:
-    """Positions in a flat vector, which NumPy reaches several times faster than short rows."""
+    """Positions in a flat vector, which NumPy reaches several times faster than short rows; or long rows."""
 
     shared: ByRank
     sent: ByRank
@@ -41,7 +42,7 @@ class Halo:
         own, flat[places.crowded] = flat[places.crowded], 0  # of two parts, either may come first
         for rank in sorted([me, *parts]):
             where, part = (places.crowded, own) if rank == me else (places.shared[rank], parts[rank])
-            flat[where] = flat.take(where) + part
+            flat[where] = flat.take(where, axis=0) + part
 
     def scatter_forward(self, values: NDArray[Any], width: int) -> None:
         """Copy the owners' values to the other ranks, in place."""
@@ -51,12 +52,13 @@ class Halo:
                 flat[places.taken[rank]] = part
 
     def _flat(self, values: NDArray[Any], width: int) -> NDArray[Any]:
-        return values.reshape(len(self._owners) * width, copy=False)
+        count = len(self._owners)
+        return values.reshape((count, width) if width >= _LONG else count * width, copy=False)
 
     def _swap(self, flat: NDArray[Any], sent: ByRank, taken: ByRank) -> dict[int, NDArray[Any]]:
-        coming = {rank: np.empty(len(where), flat.dtype) for rank, where in taken.items()}
+        coming = {rank: np.empty((len(where), *flat.shape[1:]), flat.dtype) for rank, where in taken.items()}
         requests = [self._comm.Irecv(part, rank, _TAG) for rank, part in coming.items()]
-        going = {rank: flat.take(where) for rank, where in sent.items()}
+        going = {rank: flat.take(where, axis=0) for rank, where in sent.items()}
         requests += [self._comm.Isend(part, rank, _TAG) for rank, part in going.items()]
         MPI.Request.Waitall(requests)
         count("halo exchanges")
@@ -65,7 +67,7 @@ class Halo:
 
     def _places(self, width: int) -> _Places:
         def widened(items: Indices) -> Indices:
-            return (width * items[:, None] + np.arange(width)).ravel()
+            return items if width >= _LONG else (width * items[:, None] + np.arange(width)).ravel()
 
         def by_rank(items: ByRank) -> ByRank:
             return {rank: widened(some) for rank, some in items.items() if some.size}

@@ -66,7 +66,11 @@ def library(comm: MPI.Intracomm, source: Path, **macros: int | str) -> Library:
     """`source` compiled with these macros. Every rank must call this together."""
     key = source, *macros.items()
     if comm.allreduce(key not in _loaded, MPI.LOR):
-        _loaded[key] = through_cache(comm, "kernel", functools.partial(_built, source, macros))
+        name, text, flags = _recipe(source, macros)
+        types = macros.get("REAL", "double"), macros.get("KEPT", "double")
+        _loaded[key] = through_cache(
+            comm, "kernel", lambda folder: Library(_built(folder / name, text, flags), text, *types), name
+        )
     return _loaded[key]
 
 
@@ -75,19 +79,23 @@ def vector_bytes() -> int:
     return 64 if "avx512f" in _processor()[1] else 32
 
 
-def _built(source: Path, macros: dict[str, int | str], folder: Path) -> Library:
+def _recipe(source: Path, macros: dict[str, int | str]) -> tuple[str, str, list[str]]:
+    """The name of its binary, its whole text, and the compiler's flags."""
     text = "".join(part.read_text(encoding="utf-8") for part in (Path(__file__).with_suffix(".c"), source))
     flags = [*_FLAGS, f"-DVECTOR={vector_bytes()}", *(f"-D{name}={value}" for name, value in macros.items())]
     flags += ["-march=native", "-mtune=native"] if _processor()[1] else []
     compiler = os.environ.get("CC"), sysconfig.get_config_vars("CC", "EXT_SUFFIX")
     digest = hashlib.sha256(repr((text, flags, compiler, _processor())).encode()).hexdigest()
-    binary = folder / f"{source.stem}-{digest[:20]}.so"
+    return f"{source.stem}-{digest[:20]}.so", text, flags
+
+
+def _built(binary: Path, text: str, flags: list[str]) -> Path:
     if not binary.exists():
         builder = cffi.FFI()
         builder.set_source("kernel", text, extra_compile_args=flags, libraries=["m"])
         with tempfile.TemporaryDirectory() as scratch, atomic.replacing(binary, lasting=True) as partial:
             partial.write_bytes(Path(builder.compile(scratch)).read_bytes())
-    return Library(binary, text, macros.get("REAL", "double"), macros.get("KEPT", "double"))
+    return binary
 
 
 @functools.cache

@@ -40,7 +40,7 @@ class Share:
         """That part of the whole array on the first rank, and nothing of use elsewhere. Collective."""
         comm, start, stop = self.rows.comm, where[-1].start, where[-1].stop
         items, places = self.rows.within(start, stop)
-        mine = self.values[where[:-1]][items]
+        mine = self.values[where[:-1]].take(items, axis=0)
         if comm.size == 1 and len(items) == stop - start:
             return mine
         by_rank = comm.gather(places)

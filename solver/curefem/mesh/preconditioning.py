@@ -4,8 +4,10 @@ Quadratic cells are smoothed without a matrix, around an assembled coarse level.
 quadratic ones, are assembled as they are. The assembled level is factorised while that is cheap.
 """
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import basix
 import numpy as np
@@ -50,23 +52,19 @@ class PreconditionerChoice:
 
 def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float = 1.0) -> PreconditionerChoice:
     """The preconditioner for these `cells`, with `width` unknowns to a node and this `contrast` of moduli."""
-    corners = body.cells[cells, : body.element.vertex_count]
-    vertices, hexahedra = np.count_nonzero(np.bincount(corners.ravel())), body.element.shape == HEXAHEDRON
+    survey = _survey(body, cells.astype(int).tobytes())
+    vertices, cuts = survey.vertices, survey.separators
     if len(cells) * body.sectors == len(body.cells):  # a section, whose cells have each vertex twice
         per_pair = min(width, 2) * order / 2
-        entries = _entries(per_pair * _separators(body.points, corners))
-        return PreconditionerChoice(False, False, False, round(per_pair * order * vertices), entries, True)
-    smoothed = order == 2 and 6 * int(vertices) > FEW_NODES[width]
-    density = 6.0 if order == 2 and not smoothed else 1.0  # the level's nodes for each vertex
-    if smoothed:
-        bubbles = coarse_functions(body, cells)[:, corners.shape[1] :].mean(axis=0)
-        shares = [1 / 4] * 12 + [1 / 2] * 6 + [1] if hexahedra else [1.0] * 6  # of each, that a vertex has
-        density += float(bubbles @ shares)
-    left = 1.0  # the share of the vertices that a factor needs
-    if smoothed and hexahedra:
-        within = layering(Element(HEXAHEDRON, 1), body.points[corners], corners, len(body.points)).within
-        left -= np.count_nonzero(within) / vertices
-    separators = width * density ** (2 / 3) * _separators(body.points, corners)
+        return PreconditionerChoice(
+            False, False, False, round(per_pair * order * vertices), _entries(per_pair * cuts), True
+        )
+    smoothed = order == 2 and 6 * vertices > FEW_NODES[width]
+    # The level's nodes for each vertex, and the share of them that a factor needs.
+    density, left = (
+        (1 + survey.bubbles, 1 - survey.in_plates) if smoothed else (6.0 if order == 2 else 1.0, 1.0)
+    )
+    separators = width * density ** (2 / 3) * cuts
     entries = _entries(left * separators)
     bulky = density < 1.1 and contrast < 5 and bool(separators[0] > 0.5 * width * vertices ** (2 / 3))
     # Algebraic multigrid would coarsen across a sliding joint, and miss its slip.
@@ -75,6 +73,27 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
     )
     assembled = round(width * density * vertices * (1 if algebraic else left))
     return PreconditionerChoice(smoothed, algebraic, algebraic and not bulky, assembled, entries)
+
+
+class _Survey(NamedTuple):
+    vertices: int
+    separators: Array
+    bubbles: float  # that a coarse level needs, for each vertex
+    in_plates: float  # the share of the vertices that lie between the layers of a plate
+
+
+@functools.lru_cache(1)
+def _survey(body: Mesh, packed_cells: bytes) -> _Survey:
+    """The estimate of cost and each solver all ask about the same cells."""
+    cells = np.frombuffer(packed_cells, int)
+    corners, hexahedra = body.cells[cells, : body.element.vertex_count], body.element.shape == HEXAHEDRON
+    vertices, in_plates = int(np.count_nonzero(np.bincount(corners.ravel()))), 0.0
+    shares = [1 / 4] * 12 + [1 / 2] * 6 + [1] if hexahedra else [1.0] * 6  # of each bubble, that a vertex has
+    bubbles = float(coarse_functions(body, cells)[:, corners.shape[1] :].mean(axis=0) @ shares)
+    if hexahedra:
+        within = layering(Element(HEXAHEDRON, 1), body.points[corners], corners, len(body.points)).within
+        in_plates = int(within.sum()) / vertices
+    return _Survey(vertices, _separators(body.points, corners), bubbles, in_plates)
 
 
 def coarse_functions(body: Mesh, cells: Indices) -> Mask:
