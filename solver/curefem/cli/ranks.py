@@ -28,11 +28,15 @@ def tune_mpi() -> None:
     """Before MPI is loaded. Under another launcher than MPICH's, nothing is known, and nothing changed."""
     here = int(os.environ.get("MPI_LOCALNRANKS", 0))
     if launched_rank() is None or 0 < here == int(os.environ.get("PMI_SIZE", 0)):
-        # On one machine it need not prepare for network cards, which is half of its start.
-        os.environ.setdefault("UCX_MEM_MMAP_HOOK_MODE", "none")
-        os.environ.setdefault("HWLOC_COMPONENTS", "-pci,-linuxio")
+        _skip_network_cards()
     if 0 < here <= installation.free_cores():
         os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", _POLLS_BEFORE_SLEEP)
+
+
+def _skip_network_cards() -> None:
+    """On one machine, MPI need not prepare for them, which is half of its start."""
+    os.environ.setdefault("UCX_MEM_MMAP_HOOK_MODE", "none")
+    os.environ.setdefault("HWLOC_COMPONENTS", "-pci,-linuxio")
 
 
 def relaunch(ranks: int) -> NoReturn:
@@ -45,6 +49,8 @@ def relaunch(ranks: int) -> NoReturn:
     os.environ.setdefault(
         "MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1"
     )  # ranks that share a core yield to each other
+    if ranks <= installation.free_cores():
+        _skip_network_cards()
     if sys.stderr.isatty():
         os.environ["CUREFEM_TERMINAL"] = "1"  # the launcher hides the terminal from the progress bar
     os.execv(launcher, [launcher, "-n", str(ranks), sys.executable, "-P", "-m", "curefem", *sys.argv[1:]])

@@ -23,9 +23,11 @@ def plainly_cracks(
     if not (tables.analysis.cracking and tables.analysis.mechanics):
         return False
     floors = [floor for floor in structure.floors if floor.layout]
-    return any(_is_overloaded(tables, floor, pours, structure) for floor in floors) or (
-        tables.analysis.heat and _is_restrained(body, pours, pour_of, structure)
-    )
+    if floors:
+        is_bent = any(_is_overloaded(tables, floor, pours, structure) for floor in floors)
+    else:
+        is_bent = any(_is_overloaded_beam(tables, body, pours, pour_of, structure, axis) for axis in range(2))
+    return is_bent or (tables.analysis.heat and _is_restrained(body, pours, pour_of, structure))
 
 
 def _is_overloaded(tables: Tables, floor: Floor, pours: list[Pour], structure: StructuralModel) -> bool:
@@ -43,6 +45,42 @@ def _is_overloaded(tables: Tables, floor: Floor, pours: list[Pour], structure: S
     is_flat = layout.columns and not (layout.beam or layout.walls or layout.heads)
     moment = load * span**2 * (_OVER_A_COLUMN if is_flat else _IN_A_BAY)
     return bool(moment > pour.concrete.hardening.fctm * layout.thickness**2 / 6)
+
+
+def _is_overloaded_beam(
+    tables: Tables, body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel, axis: int
+) -> bool:
+    """Whether its weight and its lasting loads bend it beyond cracking, in its longest span along `axis`.
+
+    However its ends are held, some section takes half of the moment that it would have with free ends.
+    """
+    held = [support.faces for support in structure.supports if support.holds_weight(body)]
+    if not held or any(prop.window.until is None for prop in structure.props):
+        return False
+    along, corners = body.points[:, axis], body.points[body.cells]
+    reach = along[body.faces.corners[np.concatenate(held)]]
+    starts = np.append(along.min(), np.sort(reach.max(axis=1)))
+    ends = np.append(np.sort(reach.min(axis=1)), along.max())
+    start, end = starts[gap := int((ends - starts).argmax())], ends[gap]
+    centres, heights = corners.mean(axis=1), np.ptp(corners[:, :, 2], axis=1)
+    inside = (centres[:, axis] > start) & (centres[:, axis] < end)
+    if not inside.any() or end - start < 2 * (depth := np.ptp(corners[inside, :, 2])):
+        return False
+    volumes, levels = body.cell_volumes[inside], centres[inside, 2]
+    weights = (
+        tables.gravity * np.array([pour.concrete.unit_weight for pour in pours])[pour_of[inside]] * volumes
+    )
+    lasting = [load for load in structure.pressures if load.window.until is None]
+    places = np.concatenate([centres[inside, axis], *(load.samples.point[:, axis] for load in lasting)])
+    forces = (
+        np.concatenate([weights, *(load.downward for load in lasting)]) * (places > start) * (places < end)
+    )
+    left, right = places - start, end - places
+    arms = right if gap == 0 else left if gap == len(ends) - 1 else np.minimum(left, right) / 2
+    squares = (levels - np.average(levels, weights=volumes)) ** 2 + heights[inside] ** 2 / 12
+    modulus = volumes @ squares / (end - start) / (depth / 2)
+    strength = max(pours[index].concrete.hardening.fctm for index in np.unique(pour_of[inside]))
+    return bool(abs(forces @ arms) / 2 > strength * modulus)
 
 
 def _is_restrained(body: Mesh, pours: list[Pour], pour_of: Indices, structure: StructuralModel) -> bool:

@@ -18,7 +18,7 @@ from curefem.model.description import mirror_planes
 from curefem.model.problem import make_problem
 from model.structural.floors import flat, shores
 from model.symmetry.bodies import MAT, NEW, SUN, SUN_ON_TOP, WATER, free_cap, propped_slab, tetrahedra
-from support import cap
+from support import cap, prism
 
 ROOT = Path(__file__).parents[3]
 BASE = {"on": "base", "fix": "z"}
@@ -177,3 +177,21 @@ def test_automatic_meshes_have_planes_in_the_middle(length, refine):
 )
 def test_study_is_solved_as_a_quarter(path):
     assert mirror_planes(posed(curefem.load(ROOT / path))) == {"x": 0, "y": 0}
+
+
+@pytest.mark.parametrize(
+    ("ends", "cracking_load"),
+    [(["x_min", "x_max"], 8 * 16 / 4**2 / 0.2), (["x_min"], 2 * 16 / 4**2 / 0.2)],
+)
+def test_a_beam_that_will_plainly_crack_starts_on_the_whole(ends, cracking_load):
+    """With 3 MPa, its section of 0.2 × 0.4 m cracks at 16 kN m. Loads are in kPa."""
+    beam = {
+        "geometry.length": "4 m",
+        "geometry.height": "0.4 m",
+        "mesh.divisions": [10, 2, 2],
+        "probes": None,
+    }
+    beam |= {"analysis.cracking": True, "supports": [{"on": ends, "fix": ["x", "y", "z"]}]}
+    for share, is_whole in ((0.9, False), (2.2, True)):
+        loads = [{"on": "top", "pressure": f"{share * cracking_load} kPa", "from": "5 d"}]
+        assert bool(mirror_planes(posed(prism(beam | {"loads": loads})))) != is_whole
