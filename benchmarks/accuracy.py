@@ -1,12 +1,16 @@
 """The error of the automatic mesh and steps on the pile-cap study, against a much finer run.
 
-Usage: scripts/env python benchmarks/accuracy.py
+Usage: scripts/env python benchmarks/accuracy.py [JOB ...]
 
 The finer run is a quarter of the cap, with cells half the size, Crank-Nicolson and short steps. The same
 quarter is also meshed from a Gmsh script, to measure the automatic tetrahedra. The cap under a daily
 cycle, and two storeys of one bay, are set against cells half the size and steps a quarter as long.
+
+So is each JOB of benchmarks/real that is named, at its own probes. One from a Gmsh script is set against
+the same body as a generated shape.
 """
 
+import sys
 import tempfile
 from datetime import datetime
 from pathlib import Path
@@ -49,6 +53,14 @@ STOREYS: dict[str, Any] = {
     "links": None,
     "probes": {f"p{i}": point for i, point in enumerate(IN_A_FLOOR)},
 }
+FINER = {"mesh.refine": 2, "time.refine": 4}
+JOBS: dict[str, dict[str, Any]] = {  # the part of each that is compared
+    "footing-in-july": {"time.end": "10 d"},
+    "footing-and-column": {"time.end": "30 d"},
+    "turbine-base": {},
+    "tank-wall": {},  # until its first crack
+    "five-storeys": {"time.end": "9 d", "geometry.storeys": 2},
+}
 SCRIPT = """SetFactory("OpenCASCADE");
 Box(1) = {-1, -1, 0, 2, 2, 1.6};
 Physical Volume("cap") = {1};
@@ -77,13 +89,29 @@ def report(name: str, results: curefem.Results, fine: curefem.Results) -> None:
         return float(max(errors))
 
     stresses = [f"s{component}_MPa" for component in ("xx", "yy", "zz", "xy", "yz", "xz")]
-    print(
-        f"{name}: temperature {worst(['temperature_C']):.2f} K,"
-        f" equivalent age {worst(['equivalent_age_d'], 1, 0.01):.1%}, hydration {worst(['hydration']):.4f},"
-        f" stress {worst(stresses, 0.05, 0.1):.2f} of its allowance,"
-        f" cracking risk {results.summary['crack_risk']['value']:.3f}"
-        f" against {fine.summary['crack_risk']['value']:.3f}"
+    line = f"{name}: temperature {worst(['temperature_C']):.2f} K,"
+    line += (
+        f" equivalent age {worst(['equivalent_age_d'], 1, 0.01):.1%}, hydration {worst(['hydration']):.4f}"
     )
+    if "crack_risk" in fine.summary:
+        risks = (f"{run.summary['crack_risk']['value']:.3f}" for run in (results, fine))
+        line += f", stress {worst(stresses, 0.05, 0.1):.2f} of its allowance,"
+        line += f" cracking risk {' against '.join(risks)}"
+    print(line, flush=True)
+
+
+def compare_job(name: str) -> None:
+    folder = Path(__file__).with_name("real")
+    case = twin = curefem.load(folder / f"{name}.toml").replace(JOBS[name])
+    if (generated := folder / f"{name}-generated.toml").exists():
+        twin = curefem.load(generated).replace(JOBS[name])
+    results = curefem.run(case)
+    if crack := results.summary.get("first_crack"):
+        twin = twin.replace(
+            {"time.end": f"{0.98 * crack['time_d']} d", "analysis.cracking": False, "limits": None}
+        )
+        results = curefem.run(case.replace({"time.end": f"{0.98 * crack['time_d']} d"}))
+    report(name, results, curefem.run(twin.replace(FINER)))
 
 
 def main() -> None:
@@ -99,8 +127,11 @@ def main() -> None:
         report("Tetrahedra", curefem.run(imported, progress=True), fine)
     building = curefem.load(CASE.parents[1] / "five-storeys" / "case.toml")
     for name, other in (("A daily cycle", whole.replace(CYCLE)), ("Two storeys", building.replace(STOREYS))):
-        report(name, curefem.run(other), curefem.run(other.replace({"mesh.refine": 2, "time.refine": 4})))
+        report(name, curefem.run(other), curefem.run(other.replace(FINER)))
 
 
 if __name__ == "__main__":
-    main()
+    for job in sys.argv[1:]:
+        compare_job(job)
+    if not sys.argv[1:]:
+        main()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from mpi4py import MPI
+from scipy.interpolate import interp1d
 
 from curefem.fem.tabulated import Tabulated
 
@@ -34,3 +35,10 @@ def test_smooth_law_is_not_called_again():
     calls.clear()
     table(np.append(0, np.geomspace(60, 3e9, 1000)), 0)
     assert not calls
+
+
+def test_law_that_refuses_other_ages_still_serves_its_own():
+    table = Tabulated(MPI.COMM_SELF, [interp1d([0, 1e6], [0, 1])])
+    assert table(np.array([0, 2.5e5]), 0) == pytest.approx([0, 0.25])
+    with pytest.raises(ValueError, match="above the interpolation range"):
+        table(np.array([2e6]), 0)

@@ -1,5 +1,6 @@
 """Laws of age as tables, which are several times as quick as their powers and exponentials."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -28,13 +29,15 @@ class Tabulated:
         fit = np.linalg.inv(np.vander(_FITTED, increasing=True)).T
         self._tables = np.full((len(laws), len(ages) + 2, 4), np.nan)  # then an age of zero, and any other
         for table, law in zip(self._tables, laws, strict=True):
-            with np.errstate(all="ignore"):
-                values, at_zero = (np.broadcast_to(law(x), x.shape) for x in (ages, np.zeros(1)))
+            # A user's law may refuse ages that its run never reaches. It then has no table.
+            with np.errstate(all="ignore"), contextlib.suppress(Exception):
+                values = np.broadcast_to(law(ages.ravel()), ages.size).reshape(ages.shape)
                 cubics = (values[:, :4] - values[:, :1]) @ fit
                 cubics[:, 0] = values[:, 0]
                 errors = cubics @ np.vander(_CHECKED, 4, increasing=True).T - values[:, 4:]
                 fits = np.flatnonzero((np.abs(errors) <= TOLERANCE * np.abs(values[:, 4:])).all(axis=1))
-            table[fits], table[-2] = cubics[fits], at_zero
+                table[fits] = cubics[fits]
+                table[-2] = law(np.zeros(1))
         self._first = int(ages[0, :1].view(np.int64)[0]) >> (52 - _BITS)
 
     def __call__(self, ages: Array, law_of: Indices | int) -> Array:

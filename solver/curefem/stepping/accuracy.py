@@ -33,6 +33,12 @@ class Accuracy:
         self._has_file = problem.tables.weather.file is not None
         is_sunny = problem.thermal.is_sunny
         self._longest_by_cycle = rules.LONGEST_BY_SUN if is_sunny else rules.LONGEST_BY_CYCLE
+        sun = problem.thermal.climate.sun
+        self._low_sun = (
+            np.append(sun.when_low(rules.LOW_SUN) if sun and is_sunny else [], [math.inf] * 2)
+            .reshape(-1, 2)
+            .T
+        )
         self._hourly_chord = rules.hourly_chord_error(
             self._mechanics, is_cosine=not (is_sunny or self._has_file)
         )
@@ -179,7 +185,10 @@ class Accuracy:
 
     def _longest_in_weather(self, time: float) -> float:
         if self._is_hourly(time):
-            return (rules.LONGEST_BY_FILE if self._has_file else self._longest_by_cycle) / self._refine
+            starts, ends = self._low_sun
+            until_low = float(starts[np.searchsorted(ends, time)]) - time
+            usual = rules.LONGEST_BY_FILE if self._has_file else self._longest_by_cycle
+            return min(usual, max(until_low, rules.LONGEST_BY_LOW_SUN)) / self._refine
         return rules.LONGEST_BY_DAY / self._refine if self._has_file else self._longest_by_season
 
     def _since_restart(self, time: float) -> float:

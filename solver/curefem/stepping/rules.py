@@ -32,6 +32,8 @@ QUIET_ERROR = 0.002  # K: it also takes any step in which it errs by less, and s
 # No step is longer than these, lest it pass over a change: before `cycle_until`, and after it.
 LONGEST_BY_FILE, LONGEST_BY_SUN, LONGEST_BY_CYCLE, LONGEST_BY_DAY = DAY / 32, DAY / 24, DAY / 12, DAY
 LONGEST_BY_SEASON = 16 * DAY  # under the daily means of a clear sky
+# While the sun is low, the light on a wall comes or goes faster than the last steps can foretell.
+LONGEST_BY_LOW_SUN, LOW_SUN = DAY / 96, HOUR
 GUSTY = DAY / 64  # under a file, only calm allows more: a gust could hide within a longer step
 
 

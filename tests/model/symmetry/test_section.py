@@ -32,6 +32,14 @@ CASES = {
         "loads": [{"on": "lift2_top", "pressure": "500 kPa", "from": "1.75 d"}],
     },
     "friction": {"supports": [HELD | {"fix": "z", "friction": 0.6}]},
+    "sliding on rock": {
+        "geometry.ground": {"margin": "0.5 m", "depth": "0.5 m"},
+        "existing": [{"volumes": "ground", "material": "rock", "temperature": "12 degC"}],
+        "joints": [{"volumes": "body", "slides_on": "ground", "friction": 0.7}],
+    },
+    "a hole part of the way up": {
+        "geometry.profile": [[0.2, 0], [1, 0], [1, 0.8], [0, 0.8], [0, 0.25], [0.2, 0.25]]
+    },
     "springs": {"supports": [HELD | {"stiffness": ["5 GN/m^3", "5 GN/m^3", "1 GN/m^3"]}]},
     "drying": {"analysis.drying": True, f"{CONCRETE}.shrinkage": {"humidity": "50 %"}},
 }

@@ -221,3 +221,15 @@ def test_a_dark_restrained_face_has_its_stress_within_the_promise(weather):
     face, age = heat.at(0.4)[:, None], heat.age[:, -1:]
     expected = volterra(lambda age, time: 1 / modulus(age) + 0 * time, days, age, 1e-5 * face, poisson=0.2)
     assert at(results, "top.sxx_MPa", days) == pytest.approx(expected[:, 0], rel=0.05, abs=0.1)
+
+
+def test_automatic_steps_follow_corners_through_sunrise_and_sunset():
+    """Against steps of 4 minutes. At the equator, the sun comes and goes fastest."""
+    corners = {"east": [0.5, 0.5, 1], "west": [-0.5, -0.5, 1]}
+    changes = {"time.start": "2027-03-15T05:00:00", "time.end": "3 d", "mesh": None, "probes": corners}
+    changes |= {"weather": {"temperature": "25 degC", "wind": "1 m/s", "latitude": 0}}
+    changes |= {"surfaces": [{"on": ["top", "sides"], "absorptivity": 0.9}]}
+    short = {"time.steps": steps("4 min"), "time.theta": 0.5}
+    automatic, fine = (curefem.run(block(changes | more)) for more in ({}, short))
+    for column in (f"{name}.temperature_C" for name in corners):
+        assert at(automatic, column, fine.probes["time_d"]) == pytest.approx(fine.probes[column], abs=0.5)

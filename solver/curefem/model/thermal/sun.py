@@ -26,6 +26,12 @@ class Sunlight:
     reflectance: float
     noons: Array
 
+    def when_low(self, lasting: float) -> Array:
+        """(spans, 2), in order: so long after each sunrise, and before each sunset."""
+        changes = np.diff((self.level > 0).astype(int))
+        starts = np.sort(np.append(self.times[:-1][changes > 0], self.times[1:][changes < 0] - lasting))
+        return starts[:, None] + [0, lasting]
+
     def on(self, normals: Array, start: float, end: float) -> Array:
         """The mean over a span of what falls on faces with these unit normals."""
         rows, weights = mean_weights(self.times, start, end)
