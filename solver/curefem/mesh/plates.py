@@ -11,8 +11,7 @@ from curefem.constants import Array, Indices, Mask
 from curefem.mesh.reference import Element
 from curefem.mesh.topology import components
 
-MOST_LAYERS = 8
-_THICKEST = 15.0  # a plate, over its thinnest layer: beyond that, smoothing is too slow to cross it
+MOST_LAYERS = 4
 _FLAT = 2.0  # a cell's other edges, over its shortest
 
 
@@ -37,10 +36,4 @@ def layering(element: Element, geometry: Array, cell_nodes: Indices, count: int)
     within = (in_line == np.bincount(cell_nodes.ravel(), minlength=count)) & (beside[0] < beside[1])
     both = within[node] & within[other]
     run = components(count, node[both], other[both])
-    layers = np.broadcast_to(thickness[:, None], linked.shape)[linked]
-    sharing = np.bincount(node)[node] / 2  # the cells in each of a node's two layers
-    total = np.bincount(run[node], layers / sharing / (1 + both), run.max() + 1)
-    thinnest = np.full(len(total), np.inf)
-    np.minimum.at(thinnest, run[node], layers)
-    is_plate = (np.bincount(run) < MOST_LAYERS) & (total <= _THICKEST * thinnest)
-    return Layering(opposite, within & is_plate[run], beside)
+    return Layering(opposite, within & (np.bincount(run)[run] < MOST_LAYERS), beside)
