@@ -73,15 +73,12 @@ def _of_case(
     geometry = tables.geometry
     _check_output(output, folder / geometry.path if isinstance(geometry, ImportedFile) else None)
 
-    from curefem.mesh.build import build_mesh
+    from curefem.mesh.build import solid_mesh
     from curefem.mesh.imported import read_case_file
 
     try:
         if not isinstance(geometry, ImportedFile):
-            if (body := build_mesh(tables, folder)).sectors:  # whose cells on the axis would not read back
-                whole = tables.analysis.model_copy(update={"symmetry": False})
-                body = build_mesh(tables.model_copy(update={"analysis": whole}), folder)
-            return body, []
+            return solid_mesh(tables, folder), []
         imported = read_case_file(tables, geometry, folder)
     except InputError as error:
         raise error.within(name) from None

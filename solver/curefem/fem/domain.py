@@ -92,6 +92,12 @@ class Domain:
         self.dx = ufl.Measure("dx", self.mesh, PART, {"quadrature_degree": 2 * order})
         self.ds = ufl.Measure("ds", self.mesh, PART, {"quadrature_degree": 2 * order})
 
+    @property
+    def reflection(self) -> Reflection:
+        """The `symmetry` of a body that is never revolved, such as a floor."""
+        assert isinstance(self.symmetry, Reflection)
+        return self.symmetry
+
     def positions(self, reference: Array) -> Array:
         """Where these reference points lie in each cell: (cells, points, 3)."""
         return self.body.element.values(reference) @ self.cell_geometry

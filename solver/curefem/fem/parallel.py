@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from mpi4py import MPI
 
-from curefem.constants import Array, Indices
+from curefem.constants import Array, Indices, Mask
 from curefem.errors import CurefemError
 from curefem.fem.halo import Halo
 from curefem.profiling import count
@@ -54,7 +54,11 @@ class Numbering:
         self.first = int(ends[comm.rank]) - owned
         self.global_index: Indices = np.concatenate([np.arange(self.first, self.first + owned), copies])
         self.owners: Indices = np.searchsorted(ends, self.global_index, side="right")
-        halo = Halo(comm, self._sharing() if comm.size > 1 else {}, self.owners)
+        sharing = self._sharing() if comm.size > 1 else {}
+        self.shared: Mask = np.zeros(self.size, dtype=bool)  # whether another rank holds it too
+        for items in sharing.values():
+            self.shared[items] = True
+        halo = Halo(comm, sharing, self.owners)
         self.scatter_reverse_in_place, self.scatter_forward_in_place = (
             halo.scatter_reverse,
             halo.scatter_forward,

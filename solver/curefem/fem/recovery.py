@@ -85,8 +85,7 @@ class Recovery:
         symmetry = domain.symmetry
         planes = symmetry.on_planes(frames[:, :3]) | flat
         self._of_patches = Parities(planes, np.array(powers))
-        is_shared = self._patches.scatter_reverse(np.ones(len(frames))) > 1
-        self._waits = (planes.any(axis=1) | is_shared).astype(np.int32)
+        self._waits = (planes.any(axis=1) | self._patches.shared).astype(np.int32)
         self._points = placed(domain.region_node_points)
         self._of_region_nodes = Parities(symmetry.on_planes(self._points) | flat, np.zeros((1, 3), dtype=int))
         self._turnings = _turnings(domain) if domain.section else None

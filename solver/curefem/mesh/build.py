@@ -6,6 +6,7 @@ from pathlib import Path
 
 from curefem.case.core.values import suggestion
 from curefem.case.schema import Tables
+from curefem.case.shapes.revolved import Revolved
 from curefem.case.shapes.shape import Shape
 from curefem.errors import InputError
 from curefem.mesh.topology import Mesh
@@ -16,6 +17,15 @@ type Mesher = Callable[[Tables, Path], Mesh]
 def build_mesh(tables: Tables, folder: Path) -> Mesh:
     mesher: Callable[[Shape, Tables, Path], Mesh] = pkgutil.resolve_name(tables.geometry.mesher)
     return mesher(tables.geometry, tables, folder)
+
+
+def solid_mesh(tables: Tables, folder: Path) -> Mesh:
+    """Never one of `Mesh.sectors`, which end short of the axis and serve only a solve in the section."""
+    if isinstance(tables.geometry, Revolved):
+        tables = tables.model_copy(
+            update={"analysis": tables.analysis.model_copy(update={"symmetry": False})}
+        )
+    return build_mesh(tables, folder)
 
 
 def check_names(key: str, names: Collection[str], known: Collection[str], what: str) -> None:

@@ -7,7 +7,6 @@ quadratic ones, are assembled as they are. The assembled level is factorised whi
 import functools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import basix
 import numpy as np
@@ -52,8 +51,8 @@ class PreconditionerChoice:
 
 def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float = 1.0) -> PreconditionerChoice:
     """The preconditioner for these `cells`, with `width` unknowns to a node and this `contrast` of moduli."""
-    survey = _survey(body, cells.astype(int).tobytes())
-    vertices, cuts = survey.vertices, survey.separators
+    packed = cells.astype(int).tobytes()
+    vertices, cuts = _dissection(body, packed)
     if len(cells) * body.sectors == len(body.cells):  # a section, whose cells have each vertex twice
         per_pair = min(width, 2) * order / 2
         return PreconditionerChoice(
@@ -61,9 +60,7 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
         )
     smoothed = order == 2 and 6 * vertices > FEW_NODES[width]
     # The level's nodes for each vertex, and the share of them that a factor needs.
-    density, left = (
-        (1 + survey.bubbles, 1 - survey.in_plates) if smoothed else (6.0 if order == 2 else 1.0, 1.0)
-    )
+    density, left = _coarse_level(body, packed) if smoothed else (6.0 if order == 2 else 1.0, 1.0)
     separators = width * density ** (2 / 3) * cuts
     entries = _entries(left * separators)
     bulky = density < 1.1 and contrast < 5 and bool(separators[0] > 0.5 * width * vertices ** (2 / 3))
@@ -75,25 +72,25 @@ def choose(body: Mesh, cells: Indices, order: int, width: int, contrast: float =
     return PreconditionerChoice(smoothed, algebraic, algebraic and not bulky, assembled, entries)
 
 
-class _Survey(NamedTuple):
-    vertices: int
-    separators: Array
-    bubbles: float  # that a coarse level needs, for each vertex
-    in_plates: float  # the share of the vertices that lie between the layers of a plate
+# The estimate of cost and each solver all ask about the same cells.
+@functools.lru_cache(1)
+def _dissection(body: Mesh, packed_cells: bytes) -> tuple[int, Array]:
+    """The count of vertices, and the separators."""
+    corners = body.cells[np.frombuffer(packed_cells, int), : body.element.vertex_count]
+    return int(np.count_nonzero(np.bincount(corners.ravel()))), _separators(body.points, corners)
 
 
 @functools.lru_cache(1)
-def _survey(body: Mesh, packed_cells: bytes) -> _Survey:
-    """The estimate of cost and each solver all ask about the same cells."""
+def _coarse_level(body: Mesh, packed_cells: bytes) -> tuple[float, float]:
+    """Its functions for each vertex, and the share of the vertices that are not between a plate's layers."""
     cells = np.frombuffer(packed_cells, int)
     corners, hexahedra = body.cells[cells, : body.element.vertex_count], body.element.shape == HEXAHEDRON
-    vertices, in_plates = int(np.count_nonzero(np.bincount(corners.ravel()))), 0.0
     shares = [1 / 4] * 12 + [1 / 2] * 6 + [1] if hexahedra else [1.0] * 6  # of each bubble, that a vertex has
-    bubbles = float(coarse_functions(body, cells)[:, corners.shape[1] :].mean(axis=0) @ shares)
-    if hexahedra:
-        within = layering(Element(HEXAHEDRON, 1), body.points[corners], corners, len(body.points)).within
-        in_plates = int(within.sum()) / vertices
-    return _Survey(vertices, _separators(body.points, corners), bubbles, in_plates)
+    density = 1 + float(coarse_functions(body, cells)[:, corners.shape[1] :].mean(axis=0) @ shares)
+    if not hexahedra:
+        return density, 1.0
+    within = layering(Element(HEXAHEDRON, 1), body.points[corners], corners, len(body.points)).within
+    return density, 1 - int(within.sum()) / _dissection(body, packed_cells)[0]
 
 
 def coarse_functions(body: Mesh, cells: Indices) -> Mask:

@@ -71,10 +71,6 @@ class Revolution(Symmetry):
     def image_of(self, cells: Indices) -> Indices:
         return cells // self._count
 
-    def folded_points(self, points: Array) -> tuple[Array, Indices]:
-        image = np.ceil(-self._across(points)).astype(int) % self.copies
-        return np.einsum("...i,...ij->...j", points, self.turns[image]), image
-
     def _across(self, points: Array) -> Array:
         """How far clockwise of the section they are, in sectors."""
         return -np.arctan2(points[..., 1], points[..., 0]) / self._angle

@@ -124,12 +124,8 @@ def over_faces(body: Mesh, faces: Indices, degree: int = 4) -> Samples:
     shapes = np.column_stack(
         [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t] if square else [1 - s - t, s, t]
     )
-    corners, sides = body.element.nodes[body.element.side_corners], body.faces.side[faces]
-    reference, areas = shapes @ corners[sides], np.empty((len(faces), len(weights)))
-    for side, own in enumerate(corners):
-        slopes = body.element.gradients(shapes @ own) @ (own[[1, -1]] - own[0]).T
-        nodes = body.points[body.cells[body.faces.cell[faces[sides == side]]]]
-        areas[sides == side] = weights * np.linalg.norm(np.cross(*(slopes.T.mT[:, None] @ nodes)), axis=2)
+    reference = shapes @ body.element.nodes[body.element.side_corners[body.faces.side[faces]]]
+    areas = weights * np.linalg.norm(area_vectors(body, faces, np.asarray(rule)), axis=2)
     points = shapes @ body.points[body.faces.corners[faces]]
     rows = np.repeat(faces, len(weights))
     return Samples(
@@ -139,6 +135,17 @@ def over_faces(body: Mesh, faces: Indices, degree: int = 4) -> Samples:
         areas.ravel(),
         body.faces.normal[rows],
     )
+
+
+def area_vectors(body: Mesh, faces: Indices, plane: Array) -> Array:
+    """Normals of either sign at these points of a reference face, as long as the Jacobian of its area."""
+    found, sides = np.empty((len(faces), len(plane), 3)), body.faces.side[faces]
+    for side, corners in enumerate(body.element.nodes[body.element.side_corners]):
+        edges = corners[[1, -1]] - corners[0]
+        slopes = body.element.gradients(corners[0] + plane @ edges) @ edges.T
+        nodes = body.points[body.cells[body.faces.cell[faces[sides == side]]]]
+        found[sides == side] = np.cross(*(slopes.T.mT[:, None] @ nodes))
+    return found
 
 
 def _clipped(body: Mesh, faces: Indices, low: Array, high: Array) -> tuple[Samples, Indices]:

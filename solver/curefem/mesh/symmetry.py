@@ -71,10 +71,6 @@ class Symmetry(abc.ABC):
     def image_of(self, cells: Indices) -> Indices:
         """The image of the part that each of these cells lies in."""
 
-    @abc.abstractmethod
-    def folded_points(self, points: Array) -> tuple[Array, Indices]:
-        """Where points lie in the part, and the image of the part that each lies in."""
-
 
 class Reflection(Symmetry):
     """The part is on the positive side of every mirror plane. With none, it is the whole body."""
@@ -157,6 +153,7 @@ class Reflection(Symmetry):
         return self._reversing(self._beyond[cells])
 
     def folded_points(self, points: Array) -> tuple[Array, Indices]:
+        """Where points lie in the part, and the image of the part that each lies in."""
         beyond = self._across & (points < self._origin)
         return np.where(beyond, 2 * self._origin - points, points), self._reversing(beyond)
 

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from curefem.case.core.values import Asymmetry
-from curefem.case.shapes.revolved import Revolved
 from curefem.constants import Array, Indices
 from curefem.mesh.revolution import Revolution
 from curefem.mesh.sampling import Samples
@@ -33,8 +32,7 @@ class Part:
 
 
 def find_part(whole: Whole) -> Part:
-    shape = whole.tables.geometry
-    if whole.body.sectors and isinstance(shape, Revolved) and not shape.lopsided(whole.tables):
+    if whole.body.sectors:
         themselves = np.tile(np.arange(len(whole.structure.supports)), (whole.body.sectors, 1))
         return Part(Revolution(whole.body), {}, [], np.zeros(0, dtype=int), [], themselves)
     pairings, refusals = [], {}

@@ -15,11 +15,12 @@ from curefem.case.defaults import Resolved, resolve
 from curefem.case.limits import RisingLimit
 from curefem.case.schema import Tables
 from curefem.case.shapes.file import ImportedFile
+from curefem.case.shapes.revolved import Revolved
 from curefem.case.source import Case, contents
 from curefem.checks import default_limits
 from curefem.constants import Array, Indices, Mask
 from curefem.errors import InputError
-from curefem.mesh.build import build_mesh, check_names
+from curefem.mesh.build import build_mesh, check_names, solid_mesh
 from curefem.mesh.features import singular_edges
 from curefem.mesh.topology import Mesh
 from curefem.model.crack_estimate import plainly_cracks
@@ -139,6 +140,8 @@ def make_problem(stated: Tables, folder: Path, body: Mesh) -> Problem:
     body, joints = cut_joints(stated, body, pour_of)
     floors = make_floors(stated, body) if stated.analysis.mechanics else []
     case = resolve(stated, folder, _mesh_info(stated, folder, body, pour_of, floors))
+    if body.sectors and isinstance(stated.geometry, Revolved) and stated.geometry.lopsided(case.tables):
+        return make_problem(stated, folder, solid_mesh(stated, folder))  # it was given another case's mesh
     check_order(case.tables, body, pour_of)
     tables, pour_of = merge_pours(case.tables, body, pour_of)
     pours = make_pours(tables, body, pour_of, schedule := Schedule())

@@ -12,8 +12,11 @@ import pytest
 from scipy.special import j0, j1, jn_zeros
 
 import curefem
+from curefem.case.schema import Pour
+from curefem.case.source import contents
+from curefem.case.thermal.boundaries import Weather
 from curefem.model.description import symmetry_lines
-from curefem.model.problem import problem_of
+from curefem.model.problem import make_problem, problem_of
 from support import CONCRETE, DAY, OFF, at, cap, cli, python, read_probes, save, snapshots, steps
 
 CONE = {"kind": "revolved", "profile": [[0, 0], [1, 0], [0.5, 0.8], [0, 0.8]]}
@@ -208,6 +211,24 @@ def test_case_that_differs_from_side_to_side_is_solved_in_3d(changes, reason):
     assert not problem.body.sectors
     assert problem.part.symmetry.copies <= 4
     assert reason in symmetry_lines(problem)[0]
+
+
+def test_table_that_is_its_own_image_in_both_planes_need_not_be_the_same_all_round(monkeypatch):
+    monkeypatch.setattr(Weather, "mirrored", lambda weather, plane: weather)
+    problem = problem_of(cone())
+    assert (problem.body.sectors, problem.part.symmetry.copies) == (0, 4)
+    assert "`Weather` may not be the same all round" in symmetry_lines(problem)[0]
+
+
+def test_key_with_a_place_of_its_own_turns_the_section_off(monkeypatch):
+    monkeypatch.setattr(Pour, "mirror_invariant", Pour.mirror_invariant.replace("temperature", ""))
+    assert problem_of(cone()).part.symmetry.copies == 1
+
+
+def test_lopsided_case_does_not_take_the_mesh_of_a_section():
+    tables, _, folder = contents(cone({"supports": [{"on": "base", "fix": ["x", "z"]}]}))
+    problem = make_problem(tables, folder, problem_of(cone()).body)
+    assert (problem.body.sectors, problem.part.symmetry.copies) == (0, 4)
 
 
 def test_written_mesh_reads_back_as_the_same_body(tmp_path):

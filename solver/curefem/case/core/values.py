@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
@@ -90,6 +90,24 @@ class Table(BaseModel):
 
         invariant = self.mirror_invariant.split()
         return self.model_copy(update={k: image(k, value) for k, value in self if k not in invariant})
+
+    def placed(self) -> Iterator[str]:
+        """The keys in use, here or within, that may have a place or a direction, whatever their images."""
+
+        def within(name: str, value: Any) -> Iterator[str]:
+            if isinstance(value, Table):
+                yield from value.placed()
+            elif isinstance(value, dict | tuple):
+                for item in value.values() if isinstance(value, dict) else value:
+                    yield from within(name, item)
+            elif value is not None:
+                yield name
+
+        if type(self).mirrored is not Table.mirrored:
+            yield type(self).__name__
+        for name, value in self:
+            if name not in self.mirror_invariant.split():
+                yield from within(name, value)
 
     def stated(self, *names: str) -> list[str]:
         """Those of `names` that the user gave."""

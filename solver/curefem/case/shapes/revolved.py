@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
-from curefem.case.core.values import REQUIRED, Asymmetry, Plan, Plane, Refusal, Text, key
+from curefem.case.core.values import REQUIRED, Plan, Refusal, Text, key
 from curefem.case.shapes.foundations import HAIR, HEAT_REACH, OptionalGround, Sizes, ground_conditions
 from curefem.case.shapes.outlines import Polygon, simple_outline
 from curefem.case.shapes.profile import Blocks, blocks
@@ -94,11 +94,11 @@ class Revolved(Shape):
             "a load lies on a patch": any(load.patch for load in tables.loads),
             "a support is not alike along x and y": not all(s.is_alike_in_plan for s in tables.supports),
         }
-        try:
-            tables.mirrored(Plane(0, 0.0, HAIR))  # which refuses any key that has a place of its own
-        except Asymmetry as reason:
-            reasons[str(reason)] = True
+        reasons |= {f"`{name}` may not be the same all round": True for name in tables.placed()}
         return next((reason for reason, holds in reasons.items() if holds), None)
+
+    def placed(self) -> Iterator[str]:
+        return iter(())
 
     def default_conditions(self, tables: "Tables") -> Iterator[Condition]:
         if self.ground:

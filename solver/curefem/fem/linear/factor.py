@@ -24,10 +24,6 @@ from curefem.fem.native import library, vector_bytes
 from curefem.fem.parallel import Numbering, reduced
 
 
-def shared_nodes(numbering: Numbering) -> Mask:
-    return numbering.scatter_reverse(np.ones(numbering.size)) > 1
-
-
 class Factor:
     """The inverse of the ranks' `cells` plus `others`, less the `pinned` unknowns, on owned unknowns.
 
@@ -100,7 +96,7 @@ class Factor:
         """Gives the row in the factor of each unknown and each spring, or −1."""
         width, size, springs = cells.blocksize[0], numbering.size, len(self._links)
         free = ~pinned.reshape(size, width)
-        widths, shared = free.sum(axis=1), shared_nodes(numbering)
+        widths, shared = free.sum(axis=1), numbering.shared
         inner, outer = (np.flatnonzero(chosen & (widths > 0)) for chosen in (~shared, shared))
         mine = outer[outer < numbering.owned]
         offers = self._comm.allgather(np.array([numbering.global_index[mine], widths[mine]]))

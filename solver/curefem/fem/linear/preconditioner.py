@@ -11,7 +11,7 @@ from curefem.constants import Array, Indices, Mask
 from curefem.fem.domain import Domain
 from curefem.fem.linear.coarse import CoarseSpace
 from curefem.fem.linear.correction import CorrectedFactor, SpringLinks
-from curefem.fem.linear.factor import Factor, shared_nodes
+from curefem.fem.linear.factor import Factor
 from curefem.fem.linear.matrices import Inverse
 from curefem.fem.linear.multigrid import VCycle
 from curefem.fem.matrix_free import MatrixFreeOperator
@@ -54,7 +54,7 @@ class Preconditioner:
             self._coarse = CoarseSpace(domain, nodal=self.method.algebraic)
             self._numbering = self._coarse.numbering
             self._links = self._links and self._links.on(self._numbering, self._to_fine)
-        shared = np.count_nonzero(shared_nodes(self._numbering)[: self._numbering.owned])
+        shared = np.count_nonzero(self._numbering.shared[: self._numbering.owned])
         border = cells.width * domain.comm.allreduce(shared) + (links.count if links else 0)
         self._is_dissected = not self.method.algebraic and border <= LARGEST_BORDER
         self._inverse: Factor | CorrectedFactor | None = None

@@ -58,7 +58,7 @@ class Tolerances:
 
 
 class Solver(Protocol):
-    """A linear solver for one back end's operator. Loads are summed over the ranks."""
+    """A linear solver for one back end's operator. Loads are as `Domain.summed` gives them."""
 
     method_name: str
     factorisations: int
@@ -118,11 +118,8 @@ class MatrixFreeSolver:
 
     def solve(self, system: System, load: Array, tolerances: Tolerances) -> Array:
         load = np.where(system.pinned, 0, load)
-        if self._section:
-            load = self._section.projected(load, self._width)
-        elif (
-            system.diagonal is not None and (found := self._by_diagonal(system, load, tolerances)) is not None
-        ):
+        is_easy = system.diagonal is not None and not self._section
+        if is_easy and (found := self._by_diagonal(system, load, tolerances)) is not None:
             return found
         self._shell.system, self._load.array[:] = system, load[: self._sizes[0]]
         if fresh := self._extra_iterations > self.method.renewal:

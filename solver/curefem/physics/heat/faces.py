@@ -11,6 +11,7 @@ from curefem.constants import Array, Indices
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.mesh.reference import HEXAHEDRON
+from curefem.mesh.sampling import area_vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +39,14 @@ def face_points(domain: Domain, faces: Indices) -> FacePoints:
     cells, sides = domain.sides(faces)
     shape = basix.CellType.quadrilateral if element.shape == HEXAHEDRON else basix.CellType.triangle
     plane, weights = basix.make_quadrature(shape, 2 * element.degree)
-    vectors = np.zeros((len(faces), len(weights), 3))  # normals as long as the area that a point stands for
-    functions = np.zeros((len(faces), len(weights), element.side_nodes.shape[1]))
-    for side, corners in enumerate(element.nodes[element.side_corners]):
-        edges, here = corners[[1, -1]] - corners[0], sides == side
-        reference = corners[0] + plane @ edges
-        slopes = body.element.gradients(reference) @ edges.T
-        tangents = np.einsum("cni,qnj->jcqi", domain.cell_geometry[cells[here]], slopes)
-        vectors[here] = np.cross(tangents[0], tangents[1]) * np.asarray(weights)[:, None]
-        functions[here] = element.values(reference)[:, element.side_nodes[side]]
+    # Normals as long as the area that a point stands for.
+    vectors = area_vectors(body, faces, np.asarray(plane)) * np.asarray(weights)[:, None]
+    functions = np.array(
+        [
+            element.values(corners[0] + plane @ (corners[[1, -1]] - corners[0]))[:, nodes]
+            for corners, nodes in zip(element.nodes[element.side_corners], element.side_nodes, strict=True)
+        ]
+    )[sides]
     vectors *= np.sign(np.einsum("fqi,fi->f", vectors, body.faces.normal[faces]))[:, None, None]
     areas = np.linalg.norm(vectors, axis=2).ravel()
     nodes = domain.cell_nodes[cells[:, None], element.side_nodes[sides]]

@@ -15,7 +15,6 @@ from curefem.fem import tensors
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
 from curefem.fem.parities import even_part
-from curefem.mesh.mirrors import SAME
 from curefem.mesh.topology import OUTSIDE
 from curefem.model.problem import Problem
 from curefem.physics.base import Step
@@ -103,8 +102,8 @@ def _slopes(domain: Domain, problem: Problem, region_nodes: Indices) -> sparse.c
     wanted = np.isin(domain.cell_region_nodes[cells, nodes], region_nodes)
     cells, nodes = cells[wanted], nodes[wanted]
     places, at = domain.element.nodes, nodes
-    if domain.body.sectors:  # its cells have no width on the axis
-        on_axis = np.hypot(*domain.node_points[domain.cell_nodes[cells, nodes], :2].T) <= SAME
+    if domain.section:  # its cells have no width on the axis
+        on_axis = domain.symmetry.on_planes(domain.node_points[domain.cell_nodes[cells, nodes]])[:, 0]
         places, at = np.concatenate([places, places + _OFF_AXIS]), nodes + len(places) * on_axis
     jacobians = domain.cell_geometry[cells].transpose(0, 2, 1) @ domain.body.element.gradients(places)[at]
     gradients = domain.element.gradients(places)[at] @ np.linalg.inv(jacobians)

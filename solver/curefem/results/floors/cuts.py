@@ -35,7 +35,7 @@ class Blocks:
         self.low, self.high = low[solid], high[solid]
         self.centres, self.volumes = (self.low + self.high) / 2, (self.high - self.low).prod(axis=1)
         # A box beyond a mirror plane has the normal stresses of its image in the solved part.
-        self.image = self._at(domain.symmetry.folded_points(self.centres)[0])
+        self.image = self._at(domain.reflection.folded_points(self.centres)[0])
         box = np.repeat(np.unique(self.image), len(_GAUSS))
         points = self.low[box] + np.tile(_GAUSS, (len(box) // len(_GAUSS), 1)) * (self.high - self.low)[box]
         cell, reference = Locator(body, np.flatnonzero(floor.cells & domain.symmetry.solved)).find(points)

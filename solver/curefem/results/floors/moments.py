@@ -54,7 +54,7 @@ class Sections:
         heights = (
             levels[:-1, None] + np.diff(levels)[:, None] * [1e-6, 0.5, 1 - 1e-6]
         ).ravel()  # Simpson's rule
-        folded, image = domain.symmetry.folded_points(self.points)
+        folded, image = domain.reflection.folded_points(self.points)
         _, first, self._line = np.unique(folded.round(9), axis=0, return_index=True, return_inverse=True)
         lines, soffits = folded[first], layout.top - self.heights[first, None]  # one of each set of images
         self._signs = (
@@ -119,7 +119,7 @@ def _steel_moments(simulation: Simulation, floor: Floor, points: Array) -> tuple
 
     def stacks_around(places: Array) -> tuple[Indices, Array]:
         """The solved stacks on the four sides of each place, and their areas."""
-        plan = simulation.domain.symmetry.folded_points(places[:, None] + _AROUND)[0]
+        plan = simulation.domain.reflection.folded_points(places[:, None] + _AROUND)[0]
         i, j = (np.clip(np.searchsorted(x, plan[..., a]) - 1, 0, len(x) - 2) for a, x in enumerate(lines))
         return i * len(lines[1]) + j, np.diff(lines[0])[i] * np.diff(lines[1])[j]
 
