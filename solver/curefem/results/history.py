@@ -73,12 +73,17 @@ def highest(comm: MPI.Intracomm, values: Array, points: Array, centre: Array, ti
 
 def central(comm: MPI.Intracomm, near: Array, centre: Array) -> tuple[float, ...]:
     """Of all ranks' points, the nearest to `centre`. Of equals, it is the one with the most z, y and x."""
-    if comm.size == 1 and len(near) == 1:
-        return tuple(near[0].tolist())
-    offsets = near - centre
+    if len(near) > 1:
+        near = near[_most_central(near, centre), None]
+    if comm.size > 1:
+        offers = np.empty((comm.size, 3))
+        comm.Allgather(np.ascontiguousarray(near[0], float) if len(near) else np.full(3, np.nan), offers)
+        near = offers[~np.isnan(offers[:, 0])]
+    return tuple(near[_most_central(near, centre) if len(near) > 1 else 0].tolist())
+
+
+def _most_central(points: Array, centre: Array) -> int:
+    offsets = points - centre
     distance = np.sqrt(np.einsum("pi,pi->p", offsets, offsets)).round(7)
-    nearest = distance == distance.min(initial=math.inf)
-    near = near[nearest]
-    keys = np.column_stack([distance[nearest], -near[:, ::-1].round(7)])
-    best = [(tuple(keys[i]), tuple(near[i].tolist())) for i in np.lexsort(keys.T[::-1])[:1]]
-    return min(offer for offers in (comm.allgather(best) if comm.size > 1 else [best]) for offer in offers)[1]
+    nearest = np.flatnonzero(distance == distance.min())
+    return int(nearest[np.lexsort(-points[nearest].round(7).T)[0] if len(nearest) > 1 else 0])

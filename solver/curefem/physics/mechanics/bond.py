@@ -132,7 +132,8 @@ class BondZones:
         axes = np.stack([along, np.cross(along, inward), inward], axis=1)
         offsets = np.einsum("pai,pi->pa", axes, self._centres[points] - bars.point[sample])
         # A sample speaks for its part of its cell, so the layer ends where the offset along it is more.
-        extents = np.ptp(body.points[body.cells[bars.cell[sample]]] @ axes.transpose(0, 2, 1), axis=1)
+        used, first, own = np.unique(sample, return_index=True, return_inverse=True)
+        extents = np.ptp(body.points[body.cells[bars.cell[used]]] @ axes[first].mT, axis=1)[own]
         within = np.abs(offsets) <= (0.21 if body.element.shape == HEXAHEDRON else 0.35) * extents
         sheet = layer.area_per_width is not None
         aside = np.maximum(np.abs(offsets[:, 1]) - layer.spread, 0)

@@ -233,10 +233,11 @@ class Equilibrium(Physics[Mechanical]):
     def _nonlinear_step(
         self, cracking: Cracking, old: Mechanical, tangent: Tangent, held: Array, bond: SteelStep, time: float
     ) -> NonlinearStep:
-        def yielding(increment: Array, share: float) -> Array:
+        def yielding(increment: Array, share: float) -> Array | float:
             partly = replace(bond, free_strain=share * bond.free_strain)
             stress = partly.stress_after(old.steel, self.steel.strain(increment))
-            return self.steel.force(stress - self.steel.yielded(stress))
+            yields = (np.abs(stress) > self.steel.strengths).any()
+            return self.steel.force(stress - self.steel.yielded(stress)) if yields else 0.0
 
         start, moduli = old.cracks or cracking.none(), (tangent.bulk, tangent.shear)
         cracks = CrackStep(cracking, start, tangent.response, moduli, time)

@@ -32,7 +32,7 @@ class StepLoading:
     before: Array  # the stress at the start
     held: Array  # the stress at the end, if nothing moved
     moduli: tuple[Array, Array]
-    yielding: Callable[[Array, float], Array]  # the force that yielding takes out of the steel
+    yielding: Callable[[Array, float], Array | float]  # the force that yielding takes out of the steel
     time: float
 
 

@@ -14,6 +14,7 @@ from curefem.constants import Array, Indices
 from curefem.fem import tensors
 from curefem.fem.assembly import scattered
 from curefem.fem.domain import Domain
+from curefem.fem.parallel import Numbering
 from curefem.fem.parities import even_part
 from curefem.mesh.topology import OUTSIDE
 from curefem.model.problem import Problem
@@ -40,6 +41,9 @@ class SurfacePoints:
         zone_of = np.zeros(domain.region_nodes.size, dtype=int)  # none is on two zones
         zone_of[domain.cell_region_nodes] = problem.structure.drying.zone_of[domain.original, None]
         self._material = Material(problem, laws, zone_of[self.region_nodes], 1, track_strains=False)
+        self._numbering, self._numbers = Numbering.from_keys(
+            domain.comm, domain.region_nodes.global_index[self.region_nodes]
+        )
         self._on_a_face = np.trace(along, axis1=1, axis2=2) > 1.5  # as against an edge
         self._slopes = _slopes(domain, problem, self.region_nodes)
         # From any tensor to its part along the faces, as (points, 6, 6); and the directions across them.
@@ -59,10 +63,10 @@ class SurfacePoints:
         own = self.region_nodes[:, None]
         response = self._material.respond(old, temperature[own], age[own], imposed[own], step)
         if self._domain.comm.size > 1:
-            parts = np.zeros((self._domain.region_nodes.size, 6))
-            parts[self.region_nodes] = strain
-            self._domain.region_nodes.scatter_reverse_in_place(parts, 6)
-            strain = parts[self.region_nodes]
+            parts = np.empty_like(strain)
+            parts[self._numbers] = strain
+            self._numbering.scatter_reverse_in_place(parts, 6)
+            strain = parts.take(self._numbers, axis=0)
         elastic = np.einsum("si,sij->sj", strain - response.free_strain[:, 0], self._flatten)
         poisson = response.poisson[:, 0]
         thinning = np.where(self._on_a_face, poisson / (1 - poisson), poisson)
