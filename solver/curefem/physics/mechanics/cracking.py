@@ -170,7 +170,10 @@ class CrackStep:
         self._whole = np.minimum(cracking.strengths(response), _UNBREAKABLE).ravel()
         self._energy = cracking.energies(response.age).ravel()
         self._compliance_volume = (cracking.domain.point_volumes / response.modulus).ravel()
-        self._stress = np.empty_like(self.shut)
+        # Cells come pour by pour, so all beyond the last that can crack are old, or not yet set.
+        weak = (self._whole.reshape(start.count.shape) < _UNBREAKABLE) | (start.count > 0)
+        self.cells = np.arange(len(weak)) <= np.flatnonzero(weak.any(axis=1)).max(initial=-1)
+        self._count, self._stress = int(self.cells.sum()) * weak.shape[1], np.zeros_like(self.shut)
         self.restart(start)
 
     def restart(self, old: Cracks) -> None:
@@ -186,12 +189,12 @@ class CrackStep:
     def stress(self, strain: Array, base: Array) -> Array:
         """After the step's `strain`. With no strain and all cracks shut, it would be `base`.
 
-        The next call overwrites it.
+        It is zero beyond the `cells`. The next call overwrites it.
         """
         old, again, self._tried_strain = self._old, strain is self._tried_strain, strain
         known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
         found = self._tried, self._frames, self._openings, self._strains, self._stress
-        given = len(self._limit), again, np.ascontiguousarray(strain), base, *self._moduli
+        given = self._count, again, np.ascontiguousarray(strain), base, *self._moduli
         self._cracking.loops.return_map(*given, *known, *found)
         return self._stress
 
@@ -210,7 +213,10 @@ class CrackStep:
         if self._softenings < _MOST_RECOVERIES:
             flat, points = self._sites.flat, self._sites.points
             self._strength[flat] = self._limit[points] = self._whole[points]
-        new = cracking.sites(np.flatnonzero((self._openings > 0) & self._is_new), self._frames)
+        within = slice(3 * self._count)
+        new = cracking.sites(
+            np.flatnonzero((self._openings[within] > 0) & self._is_new[within]), self._frames
+        )
         sites = self._sites = Sites._make(map(np.concatenate, zip(self._old_sites, new, strict=True)))
         flat, points, steel, whole = sites.flat, sites.points, sites.steel, self._whole[sites.points]
         self._mean = cracking.band_strains(sites, self._strains)

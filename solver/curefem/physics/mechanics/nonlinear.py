@@ -13,7 +13,7 @@ from curefem.physics.mechanics import kernels
 from curefem.physics.mechanics.cracking import CrackStep
 from curefem.physics.mechanics.increment import TangentSystem
 from curefem.physics.mechanics.state import Cracks
-from curefem.physics.mechanics.stiffness import Stiffness
+from curefem.physics.mechanics.stiffness import Stiffness, lame
 
 TOLERANCE = 3e-3  # the stress out of balance, as a mean over the cracked concrete and a share of its strength
 MOST_ITERATIONS = 800
@@ -56,6 +56,9 @@ class NonlinearStep:
             cracks,
             old,
             change,
+        )
+        self._unbreakable = stiffness.weighted(
+            *lame(*(part * ~cracks.cells[:, None] for part in change.moduli))
         )
         self.reached = old
 
@@ -103,7 +106,8 @@ class NonlinearStep:
     ) -> Array | None:
         change, stiffness, cracks = self._change, self._stiffness, self._cracks
         held = change.held if share == 1 else change.before + share * (change.held - change.before)
-        load, base = share * residual + stiffness.force(held), held + cracks.shut
+        cells, base = cracks.cells, held + cracks.shut
+        load = share * residual + stiffness.force(held * cells[:, None, None], cells)
 
         strain = rest = np.zeros(0)
 
@@ -111,9 +115,10 @@ class NonlinearStep:
             """With no `displacement`, at the last one."""
             nonlocal strain, rest
             if displacement is not None:
-                strain = stiffness.strain(displacement)
+                strain = stiffness.strain(displacement, cells)
                 rest = others(displacement) - change.yielding(displacement, share) - load
-            force = stiffness.force(cracks.stress(strain, base))
+                self._unbreakable.add(displacement, rest)
+            force = stiffness.force(cracks.stress(strain, base), cells)
             force += rest
             return operator.projected(force)
 

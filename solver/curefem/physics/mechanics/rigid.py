@@ -1,5 +1,7 @@
 """Rigid-body motions that the supports leave free. They are taken out without causing stress."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -47,7 +49,17 @@ class FreeMotions:
 
     def balanced(self, load: Array) -> Array:
         """A summed `load` without the rounding error that acts along free motions."""
-        return self.removed(load, np.ones(self._nodes.size))
+        if not self.count:
+            return load
+        basis = self._orthonormal
+        return load - reduced(self._nodes.comm, basis[:, : self._owned] @ load[: self._owned]) @ basis
+
+    @cached_property
+    def _orthonormal(self) -> Array:
+        """The same motions, as rows."""
+        modes = self.modes[: self._owned]
+        root = np.linalg.cholesky(reduced(self._nodes.comm, modes.T @ modes))
+        return np.linalg.inv(root) @ self.modes.T
 
     def removed(self, displacement: Array, masses: Array) -> Array:
         """`displacement` less the free motions, so that these summed nodal `masses` stay put on average."""
