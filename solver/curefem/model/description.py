@@ -73,7 +73,8 @@ def symmetry_lines(problem: Problem) -> list[str]:
         return [
             f"It is the same all round, so a run solves its section, of {part.symmetry.solved.sum():,} cells."
         ]
-    if isinstance(shape := problem.tables.geometry, Revolved) and (why := shape.lopsided(problem.tables)):
+    shape, is_sunlit = problem.tables.geometry, problem.thermal.climate.sun is not None
+    if isinstance(shape, Revolved) and (why := shape.lopsided(problem.tables, is_sunlit)):
         lines.append(f"It is solved in 3D, and not in its section: {why}.")
     places = {
         axis: f"{units.value(at, 'm'):.6g} {units.symbol('m')}" for axis, at in mirror_planes(problem).items()

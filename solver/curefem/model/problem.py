@@ -140,12 +140,14 @@ def make_problem(stated: Tables, folder: Path, body: Mesh) -> Problem:
     body, joints = cut_joints(stated, body, pour_of)
     floors = make_floors(stated, body) if stated.analysis.mechanics else []
     case = resolve(stated, folder, _mesh_info(stated, folder, body, pour_of, floors))
-    if body.sectors and isinstance(stated.geometry, Revolved) and stated.geometry.lopsided(case.tables):
-        return make_problem(stated, folder, solid_mesh(stated, folder))  # it was given another case's mesh
     check_order(case.tables, body, pour_of)
     tables, pour_of = merge_pours(case.tables, body, pour_of)
     pours = make_pours(tables, body, pour_of, schedule := Schedule())
     thermal = make_thermal(tables, body, pours, pour_of, schedule)
+    shape, is_sunlit = stated.geometry, thermal.climate.sun is not None
+    if body.sectors and isinstance(shape, Revolved) and shape.lopsided(case.tables, is_sunlit):
+        # It was meshed before its weather was read, or as another case.
+        return make_problem(stated, folder, solid_mesh(stated, folder))
     notes = (*case.notes, *thermal.climate.warnings, *buried_surfaces(tables, body, thermal.exposures))
     structure = make_structure(tables, body, pours, pour_of, joints, floors, schedule)
     notes += tuple(structure.notes(tables))

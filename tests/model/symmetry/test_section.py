@@ -213,6 +213,29 @@ def test_case_that_differs_from_side_to_side_is_solved_in_3d(changes, reason):
     assert reason in symmetry_lines(problem)[0]
 
 
+def site_weather(folder, *columns):
+    rows = [
+        ",".join(map(str, [hour, 10 + hour % 24 / 3, 2 + hour % 3, *[0] * len(columns)]))
+        for hour in range(50)
+    ]
+    (folder / "site.csv").write_text("\n".join([",".join(["time (h),air (C),wind (m/s)", *columns]), *rows]))
+    return {"weather": {"file": str(folder / "site.csv")}, "surfaces": None, "time.end": "1 d"}
+
+
+def test_weather_file_without_sun_is_solved_in_the_section(tmp_path):
+    changes = site_weather(tmp_path) | {"analysis.mechanics": False}
+    section, whole = (curefem.run(cone(changes | more)) for more in ({}, WHOLE))
+    assert (section.summary["run"]["axisymmetric"], whole.summary["run"]["axisymmetric"]) == (True, False)
+    assert_alike(section.probes, whole.probes, 0.005)
+
+
+def test_sun_that_only_the_file_tells_of_turns_the_section_off(tmp_path):
+    shaded = [{"on": ["sides", "base"], "adiabatic": True}, {"on": "top"}]
+    problem = problem_of(cone(site_weather(tmp_path, "GHI (W/m2)") | {"surfaces": shaded}))
+    assert not problem.body.sectors
+    assert "the sun" in symmetry_lines(problem)[0]
+
+
 def test_table_that_is_its_own_image_in_both_planes_need_not_be_the_same_all_round(monkeypatch):
     monkeypatch.setattr(Weather, "mirrored", lambda weather, plane: weather)
     problem = problem_of(cone())

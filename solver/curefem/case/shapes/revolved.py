@@ -82,13 +82,14 @@ class Revolved(Shape):
     def existing_volumes(self) -> tuple[str, ...]:
         return ("ground",) if self.ground else ()
 
-    def lopsided(self, tables: "Tables") -> str | None:
+    def lopsided(self, tables: "Tables", is_sunlit: bool = False) -> str | None:
         """Why a case of this shape may differ from side to side; None if it is the same all round."""
         analysis = tables.analysis
         reasons = {
             "analysis.symmetry is false": not analysis.symmetry,
             "cracks need not be the same all round": analysis.cracking,
-            "hourly weather may bring the sun": tables.weather.is_given and analysis.heat,
+            "the sun shines on one side at a time": is_sunlit
+            or (tables.weather.promises_sun and analysis.heat),
             "it has pipes": tables.pipes,
             "it has props or reinforcement": tables.props or tables.reinforcement,
             "a load lies on a patch": any(load.patch for load in tables.loads),

@@ -234,6 +234,12 @@ class Weather(Table):
         return self.file is not None or self.latitude is not None
 
     @property
+    def promises_sun(self) -> bool:
+        """As far as can be told without reading its file."""
+        is_read = not self.columns or self.columns.sun is not False
+        return self.latitude is not None or (is_read and (self.file or "").lower().endswith(".epw"))
+
+    @property
     def has_clear_sky(self) -> bool:
         """Whether the sky's radiation can be worked out from the air that is stated."""
         return self.file is None and self.latitude is not None and self.temperature is not None
