@@ -39,7 +39,3 @@ void transfer(long rows, const long *starts, const int *columns, const float *we
         for (int i = 0; i < WIDTH; i++) result[WIDTH * row + i] = sum[i];
     }
 }
-
-void widen(long size, double scale, const float *restrict values, double *restrict result) {
-    EACH(i, size) result[i] = scale * values[i];
-}

@@ -77,9 +77,7 @@ class VCycle:
 
         self._multiply(change, product)
         self._smooth(steps)
-        found = np.empty(len(load))
-        self._kernels.widen(len(load), scale, solution, found)
-        return found
+        return np.multiply(solution[: len(load)], scale, dtype=float)
 
     def _smooth(self, steps: list[tuple[float, float]]) -> None:
         product, _, change, _ = self._vectors
