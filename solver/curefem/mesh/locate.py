@@ -36,7 +36,7 @@ class BoundingBoxes:
         meets = np.ones((len(points), len(among)), dtype=bool)
         for low, high, along in zip(self._low, self._high, points.T[:, :, None], strict=False):
             meets &= (low[among] <= along + reach) & (along - reach <= high[among])
-        point, box = np.nonzero(meets)
+        point, box = np.divmod(np.flatnonzero(meets), max(len(among), 1))
         return point, among[box]
 
 

@@ -42,7 +42,7 @@ class Scene:
 
     @functools.cached_property
     def triangles(self) -> Array:
-        return cut(self.points, self.cells, self.values, self.axis, self.level)
+        return cut(self.points, self.cells, self.values, self.axis, self.level, not self.by_cell)
 
     @functools.cached_property
     def box(self) -> Array:

@@ -9,8 +9,11 @@ _INSET = 0.02
 _FEW_CELLS = 200  # in a section with fewer, straight lines between the nodes would show
 
 
-def cut(points: Array, cells: Indices, values: Array, axis: int, level: float) -> Array:
-    """The triangles on the plane where coordinate `axis` is `level`, as (triangles, 3, [x, y, z, value])."""
+def cut(points: Array, cells: Indices, values: Array, axis: int, level: float, varies: bool = True) -> Array:
+    """The triangles on the plane where coordinate `axis` is `level`, as (triangles, 3, [x, y, z, value]).
+
+    `varies` is whether the field does so within a cell.
+    """
     import pyvista
 
     heights = points[cells, axis] - level
@@ -23,7 +26,7 @@ def cut(points: Array, cells: Indices, values: Array, axis: int, level: float) -
     grid.point_data["values"], grid.cell_data["cell"] = nodes[:, 3], np.arange(len(separate))
     normal = np.eye(3)[axis]
     section = grid.slice(normal=normal, origin=level * normal, generate_triangles=True)
-    if is_refined := cells.shape[1] in (10, 27) and len(separate) < _FEW_CELLS:
+    if is_refined := varies and cells.shape[1] in (10, 27) and len(separate) < _FEW_CELLS:
         section = section.subdivide(1, "linear")
     triangles = np.column_stack([section.points, section["values"]])[section.regular_faces]
     if is_refined:  # the shape functions are sampled a little inside each triangle, and extrapolated

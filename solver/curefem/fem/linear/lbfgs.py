@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import blas
 
 from curefem.constants import Array
 from curefem.fem.matrix_free import Reals
@@ -34,18 +34,20 @@ class LBFGS:
         if not (rows := self._rows):
             return -self._inverse(gradient)
         steps, changes, place = self._steps[: len(rows)], self._changes[: len(rows)], np.argsort(rows)
-        works = np.triu(self._works[np.ix_(rows, rows)])
-        amounts = solve_triangular(works, self._dots(steps, gradient)[rows], check_finite=False)
+        works = self._works.take(rows, 0).take(rows, 1)  # of which the upper triangle counts
+        amounts = blas.dtrsv(works, self._dots(steps, gradient)[rows])
         found = self._inverse(gradient - amounts[place].astype(np.float32) @ changes)
         left = works.diagonal() * amounts - self._dots(changes, found)[rows]
-        amounts = -solve_triangular(works, left, trans="T", check_finite=False)
-        return amounts[place].astype(np.float32) @ steps - found
+        amounts = -blas.dtrsv(works, left, trans=1)
+        return np.subtract(amounts[place].astype(np.float32) @ steps, found, out=found)
 
     def line_search(
-        self, place: Array, gradient: Array, direction: Array, at: Callable[[Array], Array]
+        self, place: Array, gradient: Array, direction: Array, first: float, at: Callable[[Array], Array]
     ) -> tuple[Array, Array]:
-        """A point of lower energy along `direction`, and its gradient. The last call of `at` is for it."""
-        first = self.dot(gradient, direction)
+        """A point of lower energy along `direction`, and its gradient. The last call of `at` is for it.
+
+        `first` is the slope at the start.
+        """
         low, high, length = (0.0, first), None, 1.0
         for _ in range(8):
             step = direction if length == 1 else length * direction

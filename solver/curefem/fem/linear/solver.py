@@ -147,7 +147,8 @@ class MatrixFreeSolver:
         """
         self.iterations += 1
         self._extra_iterations += _LAG_SHARE
-        return self._shell.complete(self._preconditioner.solve(load[: self._sizes[0]], light=True))
+        found = self._preconditioner.solve(load[: self._sizes[0]], light=True)
+        return self._shell.complete(found) if self._numbering.comm.size > 1 else found
 
     def _by_diagonal(self, system: System, load: Array, tolerances: Tolerances) -> Array | None:
         assert system.diagonal is not None

@@ -103,17 +103,17 @@ INLINE void open_all(const double *stress, long count, double lame, double twice
     FEW(k, 6) FEW(i, 3) strain[k] += frame[i][ROW[k]] * half[i][COLUMN[k]];
 }
 
-/* Fill the last five arrays, for this `total` strain.
+/* Fill the last six arrays, for this `total` strain.
  *
  * With all cracks shut, the stress would be `base` plus Hooke's law. Below its `limit`, a point stays whole.
  * The first `count` normals of a frame are fixed, and the others follow the principal stresses. `sliding` is
  * each crack's compliance in shear. `tried` marks the points whose openings and strains may not be zero,
- * and only those change if it is the same strain `again`. */
+ * and only those change if it is the same strain `again`: if their strengths are not those last `used`. */
 void return_map(long points, long again, const double *total, const double *base, const double *bulk, const double *shear,
                 const double *limit, const long *count, const double *old_frames, const double *reach,
-                const double *strength, const double *sliding, int *restrict tried, double *restrict frames,
-                double *restrict openings, double *restrict strains, double *restrict stresses) {
-    EACH(p, points) if (tried[p] || !again) {
+                const double *strength, const double *sliding, int *restrict tried, double *restrict used,
+                double *restrict frames, double *restrict openings, double *restrict strains, double *restrict stresses) {
+    EACH(p, points) if (!again || (tried[p] && memcmp(used + 3 * p, strength + 3 * p, 24))) {
         const double *own = total + 6 * p;
         double twice = 2 * shear[p], lame = bulk[p] - twice / 3, stress[6];
         double swelling = lame * (own[0] + own[1] + own[2]);
@@ -134,6 +134,7 @@ void return_map(long points, long again, const double *total, const double *base
         FEW(k, 6) strains[6 * p + k] = strain[k];
         FEW(k, 6) stresses[6 * p + k] = stress[k] - twice * strain[k] - (k < 3 ? swelling : 0);
         FEW(i, 3) openings[3 * p + i] = opening[i];
+        memcpy(used + 3 * p, strong, 24);
         tried[p] = 1;
     }
 }

@@ -169,11 +169,12 @@ class CrackStep:
         self.shut = kernels.hooke(start.strain, *moduli)  # what shutting the cracks would add to the stress
         self._whole = np.minimum(cracking.strengths(response), _UNBREAKABLE).ravel()
         self._energy = cracking.energies(response.age).ravel()
-        self._compliance_volume = (cracking.domain.point_volumes / response.modulus).ravel()
+        self._stored = (cracking.domain.point_volumes / response.modulus).ravel() * self._whole**2
         # Cells come pour by pour, so all beyond the last that can crack are old, or not yet set.
         weak = (self._whole.reshape(start.count.shape) < _UNBREAKABLE) | (start.count > 0)
         self.cells = np.arange(len(weak)) <= np.flatnonzero(weak.any(axis=1)).max(initial=-1)
         self._count, self._stress = int(self.cells.sum()) * weak.shape[1], np.zeros_like(self.shut)
+        self._used = np.empty(3 * self._count)
         self.restart(start)
 
     def restart(self, old: Cracks) -> None:
@@ -184,7 +185,11 @@ class CrackStep:
         self._tried, self._is_new = (old.count.ravel() > 0).astype(np.int32), old.reach.ravel() <= 0
         self._strength, self._limit = np.repeat(self._whole, 3), self._whole.copy()
         self._sites = self._old_sites = self._cracking.sites(np.flatnonzero(~self._is_new), old.frames)
+        self._left = self._faded(self._sites)
         self.soften()
+
+    def _faded(self, sites: Sites) -> Array:
+        return laws.fading(np.maximum(self._time - self._old.since.ravel()[sites.points], 0), sites.steel)
 
     def stress(self, strain: Array, base: Array) -> Array:
         """After the step's `strain`. With no strain and all cracks shut, it would be `base`.
@@ -193,7 +198,7 @@ class CrackStep:
         """
         old, again, self._tried_strain = self._old, strain is self._tried_strain, strain
         known = self._limit, old.count, old.frames, old.reach, self._strength, old.sliding
-        found = self._tried, self._frames, self._openings, self._strains, self._stress
+        found = self._tried, self._used, self._frames, self._openings, self._strains, self._stress
         given = self._count, again, np.ascontiguousarray(strain), base, *self._moduli
         self._cracking.loops.return_map(*given, *known, *found)
         return self._stress
@@ -222,7 +227,7 @@ class CrackStep:
         self._mean = cracking.band_strains(sites, self._strains)
         self._peak = np.maximum(old.peak.ravel()[flat], self._mean)
         width = laws.width(self._peak, sites.band, whole, steel, self._peak)
-        left = laws.fading(np.maximum(self._time - old.since.ravel()[points], 0), steel)
+        left = np.append(self._left, self._faded(new))
         cohesion = laws.cohesion(width, whole, self._energy[points])
         self._bonded, cohesion = (
             left * laws.stiffening(width, whole, steel) * (1 - cohesion),
@@ -237,12 +242,9 @@ class CrackStep:
     @property
     def scale(self) -> float:
         """Twice the elastic energy that the cracked concrete held at its strength."""
-        cracked = np.zeros(len(self._whole), dtype=bool)
+        cracked = np.zeros(self._count, dtype=bool)
         cracked[self._sites.points] = True
-        points = np.flatnonzero(cracked)
-        return float(
-            reduced(self._cracking.domain.comm, self._compliance_volume[points] @ self._whole[points] ** 2)
-        )
+        return float(reduced(self._cracking.domain.comm, self._stored.take(np.flatnonzero(cracked)).sum()))
 
     @property
     def widest_opening(self) -> float:

@@ -97,7 +97,8 @@ class TangentSystem:
                 self._domain.comm, np.array([found[:owned] @ load[:owned], found @ self.apply(found)])
             )
             self._scale = works[0] / works[1] if works[1] > 0 else 1.0
-        return self._scale * found
+        found *= self._scale
+        return found
 
     def without_drift(self, displacement: Array) -> Array:
         """`displacement` less its free rigid-body motions."""

@@ -141,6 +141,6 @@ class NonlinearStep:
             if iteration and since == 0 and decrement <= goal:
                 return place
             after_softening = decrement if since == 0 else after_softening
-            place, slope = search.line_search(place, slope, direction, gradient)
+            place, slope = search.line_search(place, slope, direction, -decrement, gradient)
             since += 1
         return None
