@@ -59,8 +59,9 @@ JOBS: dict[str, dict[str, Any]] = {  # the part of each that is compared
     "footing-and-column": {"time.end": "30 d"},
     "turbine-base": {},
     "tank-wall": {},  # until its first crack
-    "five-storeys": {"time.end": "9 d", "geometry.storeys": 2},
+    "five-storeys": {},
 }
+LESS_FINE = {"five-storeys": {"mesh.refine": 1.5}}  # which takes half an hour as it is
 SCRIPT = """SetFactory("OpenCASCADE");
 Box(1) = {-1, -1, 0, 2, 2, 1.6};
 Physical Volume("cap") = {1};
@@ -111,7 +112,7 @@ def compare_job(name: str) -> None:
             {"time.end": f"{0.98 * crack['time_d']} d", "analysis.cracking": False, "limits": None}
         )
         results = curefem.run(case.replace({"time.end": f"{0.98 * crack['time_d']} d"}))
-    report(name, results, curefem.run(twin.replace(FINER)))
+    report(name, results, curefem.run(twin.replace(FINER | LESS_FINE.get(name, {}))))
 
 
 def main() -> None:
