@@ -6,7 +6,6 @@ from pathlib import Path
 
 from curefem.case.core.values import suggestion
 from curefem.case.schema import Tables
-from curefem.case.shapes.revolved import Revolved
 from curefem.case.shapes.shape import Shape
 from curefem.errors import InputError
 from curefem.mesh.topology import Mesh
@@ -21,11 +20,8 @@ def build_mesh(tables: Tables, folder: Path) -> Mesh:
 
 def solid_mesh(tables: Tables, folder: Path) -> Mesh:
     """Never one of `Mesh.sectors`, which end short of the axis and serve only a solve in the section."""
-    if isinstance(tables.geometry, Revolved):
-        tables = tables.model_copy(
-            update={"analysis": tables.analysis.model_copy(update={"symmetry": False})}
-        )
-    return build_mesh(tables, folder)
+    analysis = tables.analysis.model_copy(update={"symmetry": False})
+    return build_mesh(tables.model_copy(update={"analysis": analysis}), folder)
 
 
 def check_names(key: str, names: Collection[str], known: Collection[str], what: str) -> None:

@@ -36,7 +36,7 @@ class BoundingBoxes:
         meets = np.ones((len(points), len(among)), dtype=bool)
         for low, high, along in zip(self._low, self._high, points.T[:, :, None], strict=False):
             meets &= (low[among] <= along + reach) & (along - reach <= high[among])
-        point, box = np.divmod(np.flatnonzero(meets), max(len(among), 1))
+        point, box = np.divmod(np.flatnonzero(meets), max(len(among), 1))  # quicker than `nonzero` in 2D
         return point, among[box]
 
 

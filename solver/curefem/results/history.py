@@ -73,17 +73,19 @@ def highest(comm: MPI.Intracomm, values: Array, points: Array, centre: Array, ti
 
 def central(comm: MPI.Intracomm, near: Array, centre: Array) -> tuple[float, ...]:
     """Of all ranks' points, the nearest to `centre`. Of equals, it is the one with the most z, y and x."""
-    if len(near) > 1:
-        near = near[_most_central(near, centre), None]
+    best = _most_central(near, centre)
     if comm.size > 1:
         offers = np.empty((comm.size, 3))
-        comm.Allgather(np.ascontiguousarray(near[0], float) if len(near) else np.full(3, np.nan), offers)
-        near = offers[~np.isnan(offers[:, 0])]
-    return tuple(near[_most_central(near, centre) if len(near) > 1 else 0].tolist())
+        comm.Allgather(np.ascontiguousarray(best[0], float) if len(best) else np.full(3, np.nan), offers)
+        best = _most_central(offers[~np.isnan(offers[:, 0])], centre)
+    return tuple(best[0].tolist())
 
 
-def _most_central(points: Array, centre: Array) -> int:
+def _most_central(points: Array, centre: Array) -> Array:
+    """As one row, or none."""
+    if len(points) < 2:
+        return points
     offsets = points - centre
     distance = np.sqrt(np.einsum("pi,pi->p", offsets, offsets)).round(7)
-    nearest = np.flatnonzero(distance == distance.min())
-    return int(nearest[np.lexsort(-points[nearest].round(7).T)[0] if len(nearest) > 1 else 0])
+    nearest = points[distance == distance.min()]
+    return nearest[np.lexsort(-nearest.round(7).T)[:1]]
